@@ -13,8 +13,7 @@ from natmort.api.command import Command
 from natmort.api.commands import COMMANDS
 from natmort.api.spelling import with_keywords
 from natmort.cli.common_options import ALWAYS_COMMON, COMMON
-from natmort.cli.help import when_failed
-from natmort.inference.catalogue import checks_of
+from natmort.cli.help import listed_checks
 from natmort.report.spelling import SPELL_OUT
 from natmort.settings import described, flag_of, kinds_of, setting_name
 
@@ -118,8 +117,8 @@ An argument that is \\code{{NULL}} takes the default given above.
 
 def _checks(command: Command) -> str:
     items = "".join(
-        f"\\item{{{_escaped(kind.name)}}}{{{_prose(when_failed(kind), command)}}}\n"
-        for kind in checks_of(command.name)
+        f"\\item{{{_escaped(name)}}}{{{_prose(when, command)}}}\n"
+        for name, when in listed_checks(command.name)
     )
     return items and f"\\section{{Checks, and when each fails}}{{\\describe{{\n{items}}}}}\n"
 

@@ -5,11 +5,11 @@ import subprocess
 import sys
 
 import pytest
+from natmort.inference.catalogue import checks_of
 
 import natmort
 from natmort.api.commands import COMMANDS
 from natmort.cli.common_options import COMMON
-from natmort.inference.catalogue import checks_of
 from natmort.settings import flag_name, flag_of
 
 

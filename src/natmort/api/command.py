@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from natmort.api.result import Result
     from natmort.inference.result import Result as BareResult
+    from natmort.inference.rules import Rule
     from natmort.settings import Settings
 
 
@@ -35,6 +36,11 @@ class Command:
     def settings(self) -> type[Settings]:
         found: type[Settings] = _imported(self.settings_at)
         return found
+
+    @cached_property
+    def rules(self) -> list[Rule[Any]]:
+        books = getattr(import_module(f"natmort.{self.analysis_at.split(':')[0]}"), "RULEBOOKS", ())
+        return [rule for book in books for rule in book.rules]
 
     def run(self, settings: Settings, spell: Callable[[str], str] = str) -> Result:
         """Analyse, and save where asked. `spell` rewords the flags in a warning."""

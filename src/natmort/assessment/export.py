@@ -26,7 +26,7 @@ from natmort.inference.result import (
     add_flag,
     estimates_table,
 )
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.inputs.assessment import Assessment
 from natmort.inputs.curves import curve_in_words
 from natmort.inputs.growth import Growth

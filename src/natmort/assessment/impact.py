@@ -20,7 +20,8 @@ from natmort.biology.sexes import FEMALE, MALE
 from natmort.errors import InputError
 from natmort.inference.ledger import use
 from natmort.inference.result import CHOSEN, GIVEN, Check, Result, Table, estimates_table
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.inputs.assessment import NAME as BASELINE
 from natmort.inputs.assessment import Assessment
 from natmort.inputs.life_history import assessment_of, life_assumptions, read_life_history

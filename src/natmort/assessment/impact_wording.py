@@ -8,7 +8,7 @@ import pandas as pd
 from natmort.assessment.reference_points import LOSS
 from natmort.assessment.settings import ImpactSettings
 from natmort.inference.result import CHOSEN, GIVEN, Assumption
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.inputs.mortality import Scenario
 
 HAMPTON = (

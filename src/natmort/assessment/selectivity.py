@@ -13,7 +13,7 @@ from natmort.data.files.columns import STANDARD, required
 from natmort.data.files.tables import read_table
 from natmort.data.levels import level_key
 from natmort.errors import InputError, suggest
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.inputs.biology_table import ages_in_years, filled
 from natmort.inputs.curves import named_numbers
 from natmort.inputs.origin import blaming, is_table

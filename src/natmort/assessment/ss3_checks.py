@@ -22,7 +22,8 @@ from natmort.data.formats.ss3_mortality import BY_LENGTH, model_m
 from natmort.data.formats.ss3_variation import has_own_values
 from natmort.errors import InputError
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.inputs.mortality import Scenario
 
 # How far the model's M may lie from that asked for: where it reads it, and along its own curve.

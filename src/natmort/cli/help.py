@@ -5,8 +5,8 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
+from natmort.api.commands import COMMANDS
 from natmort.cli.common_options import ALWAYS_COMMON, COMMON
-from natmort.inference.catalogue import Kind, checks_of
 
 # Groups that many commands share come after a command's own.
 SHARED_GROUPS = ("Selection", "Reading", "Many fits", "Output")
@@ -24,8 +24,12 @@ def _show_all(ctx: typer.Context, wanted: bool) -> None:
 HELP_ALL = typer.Option(False, "--help-all", is_eager=True, hidden=True, callback=_show_all)
 
 
-def when_failed(kind: Kind) -> str:
-    return kind.fails_when + (f" [marks rows: {kind.mark}]" if kind.mark else "")
+def listed_checks(command: str) -> list[tuple[str, str]]:
+    """The name of each of a command's rules, and when it speaks. This imports the analysis."""
+    return [
+        (rule.name, f"{rule.when} [marks rows: {rule.mark}]" if rule.mark else rule.when)
+        for rule in COMMANDS[command].rules
+    ]
 
 
 class CommandHelp(TyperCommand):
@@ -54,14 +58,15 @@ class CommandHelp(TyperCommand):
         for name in sorted(groups, key=lambda name: order.get(name, 0)):
             with formatter.section(name):
                 formatter.write_dl(groups[name], col_max=26)
-        checks = checks_of(self.name or "")
-        if checks and ctx.meta.get(_SHOW_ALL):
-            with formatter.section("Checks, and when each fails"):
-                formatter.write_dl([(kind.name, when_failed(kind)) for kind in checks], col_max=26)
-        elif checks or left_out:
-            more = [f"{left_out} more options"] * bool(left_out) + ["the checks"] * bool(checks)
+        if self.name not in COMMANDS:
+            return
+        if not ctx.meta.get(_SHOW_ALL):
+            more = f"{left_out} more options and the checks" if left_out else "the checks"
             formatter.write_paragraph()
-            formatter.write_text(f"For {' and '.join(more)}: natmort {self.name} --help-all")
+            formatter.write_text(f"For {more}: natmort {self.name} --help-all")
+        elif checks := listed_checks(self.name):
+            with formatter.section("Checks, and what each looks for"):
+                formatter.write_dl(checks, col_max=26)
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Example"):

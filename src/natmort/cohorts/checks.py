@@ -15,7 +15,8 @@ from natmort.cohorts.study import Study
 from natmort.cohorts.uncertainty import Uncertainty
 from natmort.inference import checks as common
 from natmort.inference.result import Check, add_flag
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 # A bias is estimated only roughly, so the checks fire at half of the 20% that they must catch.
 LARGE_BIAS = 0.1

@@ -13,7 +13,7 @@ from natmort.data.files.columns import Column
 from natmort.data.files.tables import read_table
 from natmort.data.levels import level_key
 from natmort.errors import InputError
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.inputs.biology_table import place_column
 
 _COLUMNS = ("age", "fishery", Column("f", "rate", ("fishingmortality", "fatage"), required=True))

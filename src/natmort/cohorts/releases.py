@@ -18,8 +18,9 @@ from natmort.data.tags import read_tags, require
 from natmort.errors import InputError
 from natmort.inference import ledger
 from natmort.inference.result import Check
+from natmort.inference.rules import listing
 from natmort.inference.storage import fingerprint
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 from natmort.inputs.matching import needed_columns
 from natmort.inputs.tag_loss import TagLoss, read_tag_loss
 

@@ -14,7 +14,7 @@ from natmort.data.levels import as_levels, level_key
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.inputs.assessment import Assessment
 from natmort.inputs.assessment_tags import AssessedReporting
 from natmort.inputs.by_level import ByLevel

@@ -14,7 +14,7 @@ from natmort.cohorts.tables import cohort_keys, rate_in_words
 from natmort.cohorts.uncertainty import FEWEST_EVENTS, Uncertainty
 from natmort.data.left_out import count_reasons
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 
 REFERENCE = (
     "Maunder, M.N., Aires-da-Silva, A., Deriso, R.B., Schaefer, K. and Fuller, D. (2010). "

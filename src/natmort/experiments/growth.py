@@ -13,8 +13,9 @@ from natmort.experiments.rows import Rows
 from natmort.experiments.settings import GrowthSettings
 from natmort.inference import checks
 from natmort.inference.result import Assumption, Check, Result, Table, add_flag, estimates_table
+from natmort.inference.rules import listing
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 from natmort.inputs.growth import growth_given
 
 _FEWEST_FISH, _FEW_FISH = 6, 30

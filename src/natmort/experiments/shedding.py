@@ -35,8 +35,9 @@ from natmort.inference.result import (
     add_flag,
     estimates_table,
 )
+from natmort.inference.rules import listing
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 from natmort.inputs.tag_loss import shedding_given
 
 _FEW_RETURNS = 20

@@ -7,7 +7,8 @@ import numpy as np
 from natmort.inference.intervals import standard_errors
 from natmort.inference.optimiser import Optimum
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 # A log-scale error of 1 is a 95% interval that spans a factor of 50.
 HUGE_LOG_ERROR = 1.0

@@ -13,6 +13,7 @@ import pandas as pd
 from natmort._version import __version__
 
 GIVEN, CHOSEN = "given", "chosen by natmort"
+PASSED, NOTE, CAUTION, STOP = "passed", "note", "caution", "stop"
 VALUE_COLUMNS = ("estimate", "se", "lower", "upper", "flag")
 
 
@@ -21,9 +22,21 @@ class Check:
     """One reason to trust an answer, or not to. A failed check names its remedy."""
 
     name: str
+    # True for a note too, since that is not a failure.
     passed: bool
     message: str
     remedy: str = ""
+    # "passed", "note", "caution" or "stop".
+    outcome: str = ""
+    # The remedy as keywords, if any setting helps. None drops a setting, and a list adds to one
+    # that can be repeated.
+    change: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    # What it wrote in the `flag` of the rows that it concerns. With none, it concerns all.
+    mark: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.outcome:
+            object.__setattr__(self, "outcome", PASSED if self.passed else CAUTION)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from natmort.inference import ledger
 from natmort.inference.copies import original_or_copy
 from natmort.inference.result import Assumption, Check, Result, Table, estimates_table
 
-FORMAT = 2
+FORMAT = 3
 _SCALARS = ("converged", "released", "returned", "nll", "n_parameters", "aic", "dispersion")
 _LISTS = ("findings", "notes", "references", "inputs")
 _OTHERS = ("command", "version", "methods", "settings", "details", "files")

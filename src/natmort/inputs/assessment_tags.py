@@ -13,8 +13,9 @@ from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inference.result import Check
+from natmort.inference.rules import listing
 from natmort.inference.uncertain import Uncertain
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.origin import Origin
 

@@ -12,7 +12,8 @@ from natmort.data.records import FATES, TagRecords
 from natmort.data.screening.selection import find_column
 from natmort.errors import InputError
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.inputs.by_level import ByLevel, level_words
 
 # What a return itself says.

@@ -12,9 +12,9 @@ from natmort.data.reading import Reading
 from natmort.data.screening.looks import typed
 from natmort.errors import InputError, suggest
 from natmort.inference.result import Result
+from natmort.inference.rules import listing
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
-from natmort.inference.verdicts import listing
 from natmort.inputs.mortality import (
     Mortality,
     Scenario,

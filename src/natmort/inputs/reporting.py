@@ -18,9 +18,9 @@ from natmort.data.screening.looks import typed
 from natmort.data.times import year_range
 from natmort.errors import InputError
 from natmort.inference.result import Check, Result
+from natmort.inference.rules import listing
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
-from natmort.inference.verdicts import listing
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.entries import is_typed, read_entries
 from natmort.inputs.matching import (

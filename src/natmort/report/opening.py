@@ -6,9 +6,8 @@ from pathlib import PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from natmort.inference.catalogue import marks_rows
 from natmort.inference.result import Result
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 from natmort.report import comparators, display
 
 # The commands whose rows named M are their whole answer, in order of the evidence behind them.
@@ -99,8 +98,8 @@ def _years(result: Result) -> str:
 
 def unplaced_failures(result: Result) -> list[str]:
     """The failed checks that mark no row, and so put every row in doubt."""
-    failed = (check.name for check in result.checks if not check.passed)
-    return list(dict.fromkeys(name for name in failed if not marks_rows(name, result.command)))
+    failed = (check for check in result.checks if not check.passed)
+    return list(dict.fromkeys(check.name for check in failed if not check.mark))
 
 
 def _verdict(result: Result, rows: pd.DataFrame) -> str:

@@ -13,7 +13,7 @@ from natmort._version import __version__
 from natmort.inference.result import Result
 from natmort.inference.storage import data_files, plain
 
-STUDY_FORMAT = 2
+STUDY_FORMAT = 3
 # These say where and how fast to work, and never change an answer.
 NOT_PART_OF_ANSWER = ("out", "workers", "scheduler", "json")
 

@@ -8,7 +8,6 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from natmort.inference.catalogue import marks_rows
 from natmort.inference.result import Result
 from natmort.report import comparators, display, opening
 from natmort.report.spelling import SPELL_OUT
@@ -139,7 +138,7 @@ def _checks(result: Result, page: "_Page", room: float = math.inf) -> list[str]:
         return []
     # Those that mark no row come first, since the table says nothing of them.
     failed = [check for check in result.checks if not check.passed]
-    failed.sort(key=lambda check: marks_rows(check.name, result.command))
+    failed.sort(key=lambda check: bool(check.mark))
     for in_full in range(len(failed), -1, -1):
         lines = [display.check_tally(result) + (":" if failed else ".")]
         for check in failed[:in_full]:

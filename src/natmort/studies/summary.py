@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from natmort.inference.result import Check, Result, Table, estimates_table
+from natmort.inference.rules import listing
 from natmort.inference.storage import fingerprint, plain
-from natmort.inference.verdicts import listing
 from natmort.studies.settings import RunSettings
 from natmort.studies.steps import StepReader
 

@@ -10,7 +10,8 @@ import pandas as pd
 from natmort.errors import InputError
 from natmort.inference.many_fits import run_many
 from natmort.inference.result import VALUE_COLUMNS, Check, Result, Table
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.inputs.mortality_sources import mortality_of
 from natmort.tags.averaging import (
     COUNTS,

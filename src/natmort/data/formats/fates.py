@@ -9,7 +9,7 @@ from natmort.data.files.headers import header_key
 from natmort.data.files.tables import UserTable
 from natmort.data.files.values import NO, NO_VALUE, UNKNOWN, YES
 from natmort.data.records import FATES, HARVESTED, RELEASED
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 
 _CODES = {"k": HARVESTED, "h": HARVESTED, "r": RELEASED, "cr": RELEASED, "rel": RELEASED}
 _WORDS = {

@@ -10,7 +10,8 @@ import numpy as np
 
 from natmort.data.records import TagRecords
 from natmort.data.screening.looks import Look, exclusion, place_of, quantiles, tally
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 # No fish that is tagged in numbers is this long, in cm.
 _LONGEST_MEDIAN = 300

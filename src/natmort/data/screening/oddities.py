@@ -13,7 +13,8 @@ from natmort.data.screening.looks import Look, Window, exclusion, place_of, type
 from natmort.data.screening.losses import LARGE_SHARE, check_losses
 from natmort.data.screening.summary import returns_per_release
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 FEW_EVENTS = 10
 _NAMED_FACTORS = ("programme", "region", "species", "sex", "tag_type", "tagger", "fishery")

@@ -17,7 +17,8 @@ from natmort.experiments.conditions.settings import ConditionsSettings
 from natmort.experiments.conditions.terms import Term, placed
 from natmort.inference.intervals import standard_errors
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 # On the logit scale. A level with 200 releases and ten returns has a third of this.
 _HUGE_ERROR = 1.5

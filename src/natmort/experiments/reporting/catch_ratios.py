@@ -23,8 +23,9 @@ from natmort.inference import checks
 from natmort.inference.intervals import from_log_scale
 from natmort.inference.ledger import use
 from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
+from natmort.inference.rules import listing
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 
 _FEW_RETURNS = 5
 _PERIODS = tuple(PERIODS_PER_YEAR)

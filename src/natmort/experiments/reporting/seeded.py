@@ -17,8 +17,9 @@ from natmort.experiments.settings import ReportingSettings
 from natmort.inference import checks
 from natmort.inference.intervals import Intervals, invert, quantile_95
 from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
+from natmort.inference.rules import listing
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.verdicts import verdict
 from natmort.inputs.reporting import reporting_given
 
 _FEW_TAGS = 20

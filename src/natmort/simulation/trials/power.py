@@ -11,7 +11,8 @@ from natmort.errors import InputError
 from natmort.inference.ledger import override
 from natmort.inference.many_fits import Outcome, run_many
 from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.simulation.ocean import Ocean
 from natmort.simulation.settings import given_values
 from natmort.simulation.simulate import THINNING, describe_ocean

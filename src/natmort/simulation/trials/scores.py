@@ -5,7 +5,8 @@ import pandas as pd
 from scipy import special
 
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 
 SIGNIFICANCE = 0.05
 LARGEST_BIAS, LEAST_COVERAGE, WIDEST, MOST_FALSE_ALARMS = 0.10, 0.90, 1.5, 0.08

@@ -7,7 +7,8 @@ import numpy as np
 from natmort.inference import checks as common
 from natmort.inference.intervals import standard_errors
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.tags.findings.inspection import Inspection
 from natmort.tags.findings.remedies import smaller_events, without_event
 from natmort.tags.planning.plan import FEWEST_EVENTS

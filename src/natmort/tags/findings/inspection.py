@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from natmort.inference.result import Check
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import ESTIMATES, Quantity
 from natmort.tags.findings.remedies import simpler

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from natmort.errors import InputError
-from natmort.inference.verdicts import listing, verdict
+from natmort.inference.rules import listing
+from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import TagFit, estimate
 from natmort.tags.findings.inspection import Inspection
 from natmort.tags.findings.joining import join_priors

@@ -13,7 +13,7 @@ from natmort.data.reading import Reading
 from natmort.data.records import Resolution, TagRecords
 from natmort.data.steps import count_steps
 from natmort.errors import InputError
-from natmort.inference.verdicts import listing
+from natmort.inference.rules import listing
 
 # Stands for a table in a model's settings, once that has been read.
 BY_TABLE = "table"
