@@ -26,7 +26,8 @@ class TagRecords:
 
     `returns` has `release` (a row of `releases`), `count` and `time` (NaN where undated), and
     where the file has them `fishery` (text), `fate` (one of FATES, or missing where unknown),
-    `length` (cm, at recapture), `tags_returned` and `years_at_liberty`.
+    `length` (cm, at recapture), `tags_returned`, `years_at_liberty`, `recapture_latitude` and
+    `recapture_longitude` (degrees, as written: not screened) and `recapture_region` (text).
     """
 
     name: str

@@ -47,6 +47,8 @@ _RELEASE = "release released rel tag tagged tagging mark marked marking"
 _RECAPTURE = "recapture recaptured recap rec return returned ret recovery recovered recov r1"
 _LENGTH = "length len fl tl sl forklength totallength size lengthfl"
 _REGION = "region area"
+_LATITUDE = "latitude lat latdd latdeg"
+_LONGITUDE = "longitude lon long lng londd longdd londeg longdeg"
 _QUARTER = "quarter qtr season"
 
 
@@ -72,14 +74,17 @@ _COLUMNS = (
     _at_release("release_day", "number", "day"),
     _at_release("release_length", "length", _LENGTH, "l1"),
     _at_release("release_age", "age", "age"),
-    _at_release("release_latitude", "degrees", "latitude lat"),
-    _at_release("release_longitude", "degrees", "longitude lon long lng"),
+    _at_release("release_latitude", "degrees", _LATITUDE, "lat1 latitude1"),
+    _at_release("release_longitude", "degrees", _LONGITUDE, "lon1 long1 longitude1"),
     _at_recapture("recapture_date", "date", "date datetime dt"),
     _at_recapture("recapture_year", "year", "year yr"),
     _at_recapture("recapture_quarter", "number", _QUARTER),
     _at_recapture("recapture_month", "number", "month mon"),
     _at_recapture("recapture_day", "number", "day"),
     _at_recapture("recapture_length", "length", _LENGTH, "l2"),
+    _at_recapture("recapture_latitude", "degrees", _LATITUDE, "lat2 latitude2"),
+    _at_recapture("recapture_longitude", "degrees", _LONGITUDE, "lon2 long2 longitude2"),
+    _at_recapture("recapture_region", "text", _REGION),
     _plain(
         "days_at_liberty",
         "number",
@@ -157,6 +162,8 @@ _COLUMNS = (
     _plain("year", "number", "yr"),
     _plain("quarter", "number", "qtr season"),
     _plain("month", "number", "mon"),
+    _plain("latitude", "degrees", _LATITUDE),
+    _plain("longitude", "degrees", _LONGITUDE),
     _plain("effort", "number", "fishingeffort"),
     _plain("catch", "number", "catches"),
     _plain("age", "age", "ageclass"),

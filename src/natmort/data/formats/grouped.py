@@ -31,6 +31,7 @@ from natmort.errors import InputError
 
 _OF_FISH = ("release_length", "release_age", "species", "sex", "tag_type", "reward")
 _OF_GROUP = ("programme", "region")
+_POSITION = ("release_latitude", "release_longitude")
 
 
 def read_grouped(release_table: UserTable, return_table: UserTable) -> TagRecords:
@@ -92,6 +93,11 @@ def _keys(
             if name in shared
         }
     )
+    if shared.issuperset(_POSITION):
+        released, returned = (pd.MultiIndex.from_frame(x.frame[[*_POSITION]]) for x in tables)
+        # Positions that are rounded otherwise in the second table must not cost it its returns.
+        if returned.isin(released).all():
+            keys["position"] = pd.factorize(released.append(returned))[0]
     timings = [timing for table in tables if (timing := read_timing(table, "release"))]
     if len(timings) == 2:
         common = coarsest([*timings, Timing(np.empty(0), resolution)])

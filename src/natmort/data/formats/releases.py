@@ -17,7 +17,9 @@ from natmort.data.records import Resolution, TagRecords
 from natmort.data.times import PERIODS_PER_YEAR, time_labels, time_of_dates
 
 _RENAMED = {"release_length": "length", "release_age": "age"}
-_OF_RETURNS = {"fishery": "fishery", "recapture_length": "length", "tags_returned": "tags_returned"}
+PLACES = ("recapture_latitude", "recapture_longitude", "recapture_region")
+_OF_RETURNS = {name: name for name in ("fishery", "tags_returned", *PLACES)}
+_OF_RETURNS["recapture_length"] = "length"
 _RESERVED = ("count", "time", "event", "length", "age")
 
 

@@ -17,6 +17,7 @@ from natmort.data.formats.grouped import read_grouped
 from natmort.data.formats.liberty import LIBERTY
 from natmort.data.formats.mark import FREQUENCY, HISTORY, read_rmark_table
 from natmort.data.formats.matrix import read_matrix, return_column, return_years
+from natmort.data.formats.releases import PLACES
 from natmort.data.formats.tag_numbers import positions
 from natmort.data.formats.timing import PARTS, timing_columns
 from natmort.data.reading import Reading
@@ -32,7 +33,7 @@ _OF_RELEASE = [
     *("region", "species", "sex", "release_latitude", "release_longitude", "tag_type", "reward"),
     *("tagger", "tags_released", "station", "condition", "quality", "cruise", "vessel"),
 ]
-_OF_RETURN = ["fishery", "fate", "recapture_length", "tags_returned"]
+_OF_RETURN = ["fishery", "fate", "recapture_length", "tags_returned", *PLACES]
 _ALL = [*_RELEASED, *_RECAPTURED, *_OF_RELEASE, *_OF_RETURN, "recaptured"]
 # A doubt about one of these would change any estimate, so it always stops the run.
 _ESSENTIAL = {
@@ -189,17 +190,21 @@ def _read_two_tables(
         return_columns += [replace(STANDARD["recaptured"], lenient=True)]
         bare_length = ["length", *STANDARD["length"].spellings]
         return_columns = _with_plain_count(_also(return_columns, "recapture_length", bare_length))
+        return_columns = _also(return_columns, "recapture_region", ["region", "area"])
         release_columns, reader = _with_plain_count(release_columns), read_joined
     elif any(tagged):
         lacking = returned if tagged[0] else released
         raise missing_column(lacking.name, lacking.headers, "tag_id")
     else:
-        return_columns += _specs([*_OF_RELEASE, *_OF_RETURN], needs)
+        return_columns += _specs([*_OF_RETURN, *_OF_RELEASE], needs)
         return_columns = _also(_also(return_columns, "count", _NUMBER_RETURNED), "event", ["group"])
         release_columns = _also(
             _also(release_columns, "count", _NUMBER_RELEASED), "event", ["group"]
         )
         reader = read_grouped
+    for bare in ("latitude", "longitude"):
+        words = [bare, *STANDARD[bare].spellings]
+        return_columns = _also(return_columns, f"recapture_{bare}", words)
     return reader(*parse_grids([(released, release_columns), (returned, return_columns)], reading))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from natmort.data.files.columns import Column, required
+from natmort.data.files.columns import STANDARD, Column, required
 from natmort.data.files.tables import UserTable, read_table
 from natmort.data.formats.timing import whole_numbers
 from natmort.data.levels import as_levels, level_key
@@ -15,6 +15,8 @@ from natmort.data.reading import Reading
 from natmort.data.records import Resolution
 from natmort.data.times import PERIODS_PER_YEAR, time_label
 from natmort.errors import InputError
+
+_PLACES = ("region", "latitude", "longitude")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ class FisheryGroups:
 
 @dataclass(frozen=True)
 class Effort:
-    """`frame` has `time` (a period's middle), `amount` (effort or catch) and perhaps `fishery`."""
+    """`frame` has `time` (a period's middle) and `amount` (effort or catch).
+
+    It may have `fishery` and `region` (text), and `latitude` and `longitude` (degrees). A place
+    may be missing in some rows.
+    """
 
     name: str
     quantity: str
@@ -116,6 +122,7 @@ def read_effort(source: Any, reading: Reading | None = None, quantity: str = "ef
         "quarter",
         "month",
         "fishery",
+        *(replace(STANDARD[name], lenient=True) for name in _PLACES),
     ]
     table = read_table(source, columns, reading)
     parts: tuple[Resolution, ...] = ("month", "quarter", "year")
@@ -126,8 +133,9 @@ def read_effort(source: Any, reading: Reading | None = None, quantity: str = "ef
     part = 1 if periods == 1 else whole_numbers(table, resolution, 1, periods, f"a {resolution}")
     time = whole_numbers(table, "year", 1, 9999, "a year") + (part - 0.5) / periods
     frame = pd.DataFrame({"time": time, "amount": table.frame[quantity].to_numpy()})
-    if "fishery" in table.mapping:
-        frame["fishery"] = table.frame["fishery"].array
+    for name in ("fishery", *_PLACES):
+        if name in table.mapping:
+            frame[name] = table.frame[name].array
     return Effort(table.name, quantity, frame, resolution, table.notes)
 
 
