@@ -62,7 +62,7 @@ def case_for_tmb(found: TagFit) -> dict:
         "f_design": design[1::2, ~is_time],
         "time_design": design[1::2, is_time],
         "walk": penalty.rows[penalty.kinds == "class", :-1][:, ~is_time],
-        "first_rates": starting_values(model, problem)[:-1][~is_time],
+        "first_rates": starting_values(model, problem)[: len(model.blocks)][~is_time],
         "first_mixing": problem.model.effects[:, 0],
     }
     numbers = {"reporting": FIT["reporting"], "substep_years": 1 / 12, "fading": FADING}

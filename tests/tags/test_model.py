@@ -1,5 +1,7 @@
 """Expected returns and their derivatives, against plain loops and finite differences."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,10 @@ from scipy.optimize import brentq
 
 from natmort.biology.classes import Classes
 from natmort.biology.growth import VonBertalanffy
+from natmort.inference.blocks import Block
+from natmort.tags.estimate import pose
 from natmort.tags.prediction.brownie import transition_matrix
+from natmort.tags.prediction.model import TaggingLoss
 
 EDGES = [41, 51, 61, 71]
 M, F = np.array([3, 1.6, 1.2, 1.5, 1.8]), np.array([0.8, 1.2, 1, 0.7, 0.5])
@@ -115,3 +120,35 @@ def test_default_transition_spread_has_its_closed_form():
     sd = np.sqrt(100 / 12 * kept**2 + 25 * (1 - kept) ** 2)
     by_default = transition_matrix(sizes, growth, 0.25, 5.0)
     assert by_default == pytest.approx(transition_matrix(sizes, growth, 0.25, 5.0, str(sd)))
+
+
+def halved_in_the_third_step(layout, inputs):
+    offset = np.zeros((len(layout.cohorts.event.labels), layout.shape[1]))
+    offset[:, 2] = np.log(0.5)
+    return offset
+
+
+@pytest.mark.parametrize("model", ["attrition", "brownie"])
+def test_loss_at_tagging_and_an_offset_on_f(simulated, estimated, model):
+    fish = simulated(releases=3000, events=4, release_years=1)
+    found = estimated(fish, model=model, mixing=0, event_effects=False)
+    plain, at = found.model, found.fit.parameters
+    length = plain.layout.cohorts.length
+    design = np.column_stack([np.ones(len(length)), np.maximum(45 - length, 0) / 10])
+    block = Block("loss", np.full(2, -9.0), np.zeros(2))
+    lossy = plain.with_loss(TaggingLoss(block, design))
+    before = plain.project(at).expected
+    assert lossy.project(np.r_[at, -0.3, 0]).expected == pytest.approx(before * np.exp(-0.3))
+
+    shifted = replace(lossy, f_offset=halved_in_the_third_step)
+    after = shifted.project(np.r_[at, 0, 0]).expected
+    before, after = (
+        cells.reshape(plain.layout.shape).sum(axis=(0, 2)) for cells in (before, after)
+    )
+    assert after[:2] == pytest.approx(before[:2])
+    assert 0.5 < after[2] / before[2] < 0.6 and after[3] > before[3]
+
+    problem, point = pose(shifted), np.r_[at, -0.3, -0.5]
+    for direction in np.random.default_rng(1).normal(size=(3, len(point))):
+        ahead, behind = (problem.objective(point + h * direction).value for h in (1e-5, -1e-5))
+        assert problem.gradient(point) @ direction == pytest.approx((ahead - behind) / 2e-5, 1e-5)

@@ -1,7 +1,7 @@
 """Random effects by cluster, eliminated cluster by cluster, so that time is linear in clusters.
 
 A cluster has correlated effects, which are normal on the log scale with a mean factor of one, and
-then free effects, which are nearly unconstrained. The last parameter is a mean that all share.
+then free effects, which are nearly unconstrained. The block EXCESS is a mean that all share.
 """
 
 from dataclasses import dataclass, field, replace
@@ -13,6 +13,7 @@ import numpy as np
 from natmort.inference.estimation import CountModel, CountProblem
 from natmort.inference.optimiser import Evaluation
 
+EXCESS = "excess"
 FREE_SD = 7.0
 # Keeps the covariance invertible when every variance is zero.
 _LEAST_VARIANCE = 1e-5
@@ -34,9 +35,11 @@ class Clusters:
     loading: np.ndarray
     # By predicted count: whether it shows the dispersion, having no free effect to match it.
     is_tested: np.ndarray
-    # [row, slot]: the parameters of the model's Jacobian; and how many parameters there are.
+    # [row, slot]: the parameters of the model's Jacobian.
     columns: np.ndarray
+    # How many parameters there are, and which is the shared mean.
     parameters: int
+    shared: int
 
     @cached_property
     def touched(self) -> tuple[np.ndarray, np.ndarray]:
@@ -47,7 +50,7 @@ class Clusters:
         place = np.cumsum(used, axis=1) - 1
         touched = np.zeros((len(used), place.max() + 2), dtype=np.int64)
         touched[np.nonzero(used)[0], place[used]] = np.nonzero(used)[1]
-        touched[:, -1] = self.parameters - 1
+        touched[:, -1] = self.shared
         return touched, place[self.of_row[:, None], self.columns]
 
     @property
@@ -95,8 +98,8 @@ class EffectsObjective(CountProblem):
     _eliminated: dict[bytes, Eliminated] = field(default_factory=dict, init=False, repr=False)
 
     @property
-    def has_own_parameter(self) -> bool:
-        return True
+    def own_place(self) -> int:
+        return self.clusters.shared
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -128,7 +131,7 @@ class EffectsObjective(CountProblem):
 
     def misses(self, parameters: np.ndarray) -> np.ndarray:
         """[cluster, effect]: how far each is from its mean."""
-        misses, mean = self.effects.copy(), parameters[-1] * self.clusters.loading
+        misses, mean = self.effects.copy(), parameters[self.own_place] * self.clusters.loading
         misses[:, : mean.shape[1]] -= mean - np.diag(self.covariance) / 2 + self.lift
         return misses
 
@@ -221,8 +224,8 @@ class EffectsObjective(CountProblem):
         lost = np.bincount(pairs.ravel(), (repeated @ response).ravel(), size**2)
         information = plain.information - lost.reshape(size, size)
         shared_scores = -np.sum(self._pull * misses, axis=1)
-        gradient[-1] += shared_scores @ self.repeats
-        information[-1, -1] += np.sum(
+        gradient[self.own_place] += shared_scores @ self.repeats
+        information[self.own_place, self.own_place] += np.sum(
             counted * self._pull[:, : clusters.correlated] * clusters.loading
         )
         evaluation = Evaluation(self.value(parameters), gradient, information)

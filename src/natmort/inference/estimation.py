@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
+from natmort.inference.blocks import Blocks, Penalty
 from natmort.inference.intervals import invert
 from natmort.inference.likelihoods import (
     Counts,
     Likelihood,
+    Terms,
     likelihood_terms,
     pearson_dispersion,
 )
@@ -19,54 +21,13 @@ from natmort.inference.scores import Prediction, Scores
 # A cap inside a model puts a kink in the objective, and an optimum on one has no zero gradient.
 # It is accepted within this gain, which is a fifth of a standard error at most.
 _AT_A_KINK = 0.02
+# The block of a negative binomial's log(τ − 1).
+DISPERSION = "dispersion"
 
 
 class CountModel(Protocol):
     def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
         """Expected counts. Rows that are repeated no times may be left at zero."""
-
-
-@dataclass(frozen=True)
-class Penalty:
-    """Half the squared distance of `rows @ parameters` from `target`: normal priors, scaled."""
-
-    rows: np.ndarray
-    target: np.ndarray
-    # What each row is for, and how far its target may be from the truth, in the row's own units.
-    # That is 1, unless the row was made heavier to match a likelihood that is too sure of itself.
-    kinds: np.ndarray
-    spread: np.ndarray
-
-    @cached_property
-    def information(self) -> np.ndarray:
-        return self.rows.T @ self.rows
-
-    def misses(self, parameters: np.ndarray) -> np.ndarray:
-        return self.rows @ parameters - self.target
-
-    def covariance(self, response: np.ndarray, kind: str | None = None) -> np.ndarray:
-        """What the targets' uncertainty adds to estimates that move by `response` × gradient."""
-        kept = slice(None) if kind is None else self.kinds == kind
-        moves = response @ self.rows[kept].T * self.spread[kept]
-        return np.asarray(moves @ moves.T)
-
-    def with_prior(
-        self, row: np.ndarray, mean: float, sd: float, kind: str, weight: float = 1.0
-    ) -> "Penalty":
-        """With a normal prior on `row @ parameters`, counted `weight` times."""
-        root = np.sqrt(weight)
-        return Penalty(
-            np.vstack([self.rows, row * root / sd]),
-            np.append(self.target, mean * root / sd),
-            np.append(self.kinds, kind),
-            np.append(self.spread, root),
-        )
-
-    def scaled(self, kind: str, factor: float) -> "Penalty":
-        return replace(self, rows=self.rows * np.where(self.kinds == kind, factor, 1.0)[:, None])
-
-    def drawn(self, rng: np.random.Generator) -> "Penalty":
-        return replace(self, target=rng.normal(self.target, self.spread))
 
 
 @dataclass(frozen=True)
@@ -76,6 +37,8 @@ class CountProblem:
     model: CountModel
     counts: Counts
     likelihood: Likelihood
+    blocks: Blocks
+    # At first those of the blocks. A refit may add a prior, or hold a block.
     penalty: Penalty
     bounds: tuple[np.ndarray, np.ndarray]
     scale: float = 1.0
@@ -88,9 +51,19 @@ class CountProblem:
             self._latest.clear()
             prediction = self.model.predict(parameters, self.counts.repeats)
             expected = prediction.expected[self.counts.cell]
-            terms = likelihood_terms(self.likelihood, self.counts, expected, parameters[-1])
-            self._latest[point] = Scores(prediction, self.counts, terms)
+            terms = self.terms(self.counts, expected, parameters)
+            self._latest[point] = Scores(prediction, self.counts, terms, self.own_place or 0)
         return self._latest[point]
+
+    def terms(self, counts: Counts, expected: np.ndarray, parameters: np.ndarray) -> Terms:
+        log_extra = parameters[self.own_place] if self.likelihood == "negbin" else 0.0
+        return likelihood_terms(self.likelihood, counts, expected, float(log_extra))
+
+    def holding(self, name: str, value: float) -> Self:
+        """With one block's parameters held at a value."""
+        lower, upper = (bound.copy() for bound in self.bounds)
+        lower[self.blocks.place(name)] = upper[self.blocks.place(name)] = value
+        return replace(self, bounds=(lower, upper))
 
     def scaled(self, scale: float) -> "CountProblem":
         problem = replace(self, scale=scale)
@@ -118,17 +91,17 @@ class CountProblem:
         prediction, rows = scores.prediction, np.unique(self.counts.row[cells])
         used = np.arange(prediction.columns.shape[1]) < prediction.widths[rows, None]
         touched = np.unique(prediction.columns[rows][used])
-        if self.has_own_parameter:
-            touched = np.append(touched, size - 1)
+        if self.own_place is not None:
+            touched = np.append(touched, self.own_place)
         places = np.zeros(size, dtype=np.int64)
         places[touched] = np.arange(len(touched))
         score, information = scores.over(len(touched), cells, places)
         return touched, score / self.scale, information / self.scale
 
     @property
-    def has_own_parameter(self) -> bool:
-        """Whether the last parameter is one that the model does not see."""
-        return self.likelihood == "negbin"
+    def own_place(self) -> int | None:
+        """Of the one parameter that the model does not see, if there is one."""
+        return self.blocks.place(DISPERSION).start if DISPERSION in self.blocks else None
 
     def refit(self, start: np.ndarray, tolerance: float = TOLERANCE) -> "CountFit":
         """The best parameters at this dispersion."""
@@ -163,6 +136,9 @@ class CountFit:
     @property
     def parameters(self) -> np.ndarray:
         return self.optimum.parameters
+
+    def block(self, name: str) -> np.ndarray:
+        return self.parameters[self.problem.blocks.place(name)]
 
     @cached_property
     def scores(self) -> Scores:

@@ -25,20 +25,25 @@ class Prediction(NamedTuple):
 class Scores:
     """The gradient and information of any run of whole rows."""
 
-    def __init__(self, prediction: Prediction, counts: Counts, terms: Terms) -> None:
+    def __init__(self, prediction: Prediction, counts: Counts, terms: Terms, own: int = 0) -> None:
+        """`own` is the place of the likelihood's own parameter, if it has one."""
         self.prediction, self.counts, self.terms = prediction, counts, terms
+        self.own = own
 
     def over(
         self, size: int, cells: slice = slice(None), places: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """`places` renumbers the parameters, to `size` of them. The likelihood's own is last."""
+        """`places` renumbers the parameters, to `size` of them."""
         prediction, counts, terms = self.prediction, self.counts, self.terms
         gradient, information, row = np.zeros(size), np.zeros((size, size)), counts.row[cells]
+        places = np.arange(size) if places is None else places
+        own = places[self.own]
         _accumulate(
             prediction.jacobian,
             prediction.columns,
             prediction.widths,
-            np.arange(size) if places is None else places,
+            places,
+            own,
             counts.cell[cells],
             row,
             counts.repeats,
@@ -55,8 +60,8 @@ class Scores:
         information.flat[:: size + 1] = diagonal
         if terms.own is not None:
             repeats = counts.repeats[row]
-            gradient[-1] = terms.own[0][cells] @ repeats
-            information[-1, -1] = terms.own[1][cells] @ repeats
+            gradient[own] = terms.own[0][cells] @ repeats
+            information[own, own] = terms.own[1][cells] @ repeats
         return gradient, information
 
 
@@ -66,6 +71,7 @@ def _accumulate(
     columns: np.ndarray,
     widths: np.ndarray,
     places: np.ndarray,
+    own: int,
     cell: np.ndarray,
     row: np.ndarray,
     repeats: np.ndarray,
@@ -82,7 +88,7 @@ def _accumulate(
             longest, start = max(longest, end - start), end
     # A row's derivatives, with their total after them. The weighted ones have two more columns,
     # so that one product gives the information, the gradient and the cross terms.
-    slots, last, start = jacobian.shape[1], len(gradient) - 1, 0
+    slots, start = jacobian.shape[1], 0
     plain, weighted = np.empty((longest + 1, slots)), np.empty((longest + 1, slots + 2))
     product, place = np.empty((slots, slots + 2)), np.empty(slots, dtype=np.uint64)
     for end in range(1, len(row) + 1):
@@ -111,7 +117,7 @@ def _accumulate(
         for slot in range(width):
             place[slot] = places[columns[here, slot]]
             gradient[place[slot]] += product[slot, slots]
-            information[last, place[slot]] += product[slot, slots + 1]
+            information[own, place[slot]] += product[slot, slots + 1]
             for other in range(slot + 1):
                 information[place[slot], place[other]] += product[slot, other]
         start = end

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from natmort.inference.blocks import Block, Blocks
+from natmort.inference.blocks import Block
+from natmort.inference.effects import EXCESS
 from natmort.inference.effects_fit import EffectsProblem
-from natmort.inference.estimation import CountFit, CountProblem
-from natmort.inference.likelihoods import Counts, likelihood_terms, pearson_dispersion
+from natmort.inference.estimation import DISPERSION, CountFit, CountProblem
+from natmort.inference.likelihoods import Counts, pearson_dispersion
 from natmort.inference.optimiser import TOLERANCE
 from natmort.inference.smoothness import with_smoothness
 from natmort.tags.planning.effects import has_event_effects
@@ -53,11 +54,16 @@ class TagFit:
         """τ of a negative binomial, or else the Pearson estimate."""
         problem = self.fit.problem
         if problem.likelihood == "negbin":
-            return float(1 + np.exp(self.fit.parameters[-1]))
+            return float(1 + np.exp(self.fit.block(DISPERSION).item()))
         if problem.likelihood == "quasi-poisson":
             return problem.scale
         mixed = self.model.layout.is_mixed[problem.counts.cell]
         return pearson_dispersion(problem.counts.observed[mixed], self.fit.expected[mixed])
+
+    @property
+    def excess(self) -> float:
+        """Of log F when mixing ends, which all events share if they have effects."""
+        return float(self.fit.block(EXCESS).item())
 
     @property
     def nll(self) -> float:
@@ -101,8 +107,7 @@ class TagFit:
             self.model.layout.counts(self.model.returns, with_mixing=with_mixing),
         )
         expected = fit.scores.prediction.expected[counts.cell]
-        terms = likelihood_terms(fit.problem.likelihood, counts, expected, fit.parameters[-1])
-        return float(terms.nll.sum())
+        return float(fit.problem.terms(counts, expected, fit.parameters).nll.sum())
 
 
 def estimate(plan: Plan, tolerance: float = TOLERANCE) -> TagFit:
@@ -120,12 +125,14 @@ def pose(model: TagModel) -> CountProblem:
     layout, blocks = model.layout, model.blocks
     likelihood = layout.plan.settings.likelihood
     if has_event_effects(layout.plan, layout.mixed_events):
-        blocks, clusters = Blocks([*blocks.blocks, excess_block()]), event_clusters(model)
+        blocks = blocks.with_block(excess_block())
+        clusters = event_clusters(model, blocks)
         effects = first_effects(model, clusters)
         return EffectsProblem(
             model=model,
             counts=counts_for(model, effects=True),
             likelihood=likelihood,
+            blocks=blocks,
             penalty=blocks.penalty(),
             bounds=blocks.bounds,
             clusters=clusters,
@@ -135,9 +142,9 @@ def pose(model: TagModel) -> CountProblem:
         ).with_effects(effects)
     if likelihood == "negbin":
         lowest = np.log([(_LEAST_TAU - 1) / 2])
-        blocks = Blocks([*blocks.blocks, Block("dispersion", lowest, np.array([12.0]))])
+        blocks = blocks.with_block(Block(DISPERSION, lowest, np.array([12.0])))
     counts = counts_for(model, effects=False)
-    return CountProblem(model, counts, likelihood, blocks.penalty(), blocks.bounds)
+    return CountProblem(model, counts, likelihood, blocks, blocks.penalty(), blocks.bounds)
 
 
 def counts_for(model: TagModel, *, effects: bool) -> Counts:
@@ -154,7 +161,9 @@ def starting_values(model: TagModel, problem: CountProblem) -> np.ndarray:
     reported = model.followed.shoals.tagged.sum() * model.inputs.reporting.value.mean()
     fished = float(np.clip(returns.count.sum() / reported, 1e-3, 0.9))
     m, f = model.m.start(z * (1 - fished)), model.f.start(z * fished / model.f.parts)
-    start = np.r_[m, f, [float(problem.likelihood == "negbin")] * problem.has_own_parameter]
+    start = problem.blocks.joined({"M": m, "F": f})
+    if DISPERSION in problem.blocks:
+        start[problem.blocks.place(DISPERSION)] = 1.0
     unsupported = returns_by_parameter(model, problem, start).sum(axis=0) == 0
     return np.where(unsupported & can_vanish(model, problem), problem.bounds[0], start)
 

@@ -7,13 +7,12 @@ the day of release within a binned date all differ by event. Without it, those a
 
 import numpy as np
 
-from natmort.inference.blocks import Block
-from natmort.inference.effects import Clusters
+from natmort.inference.blocks import Block, Blocks
+from natmort.inference.effects import EXCESS, Clusters
 from natmort.tags.prediction.model import TagModel
 
 VARIANCES = ("lasting", "fading", "own", "survivors")
 FIRST_VARIANCES = np.array([0.2, 0.2, 0.05, 0.02])
-EXCESS = "excess"
 # The share of a fading effect that is left after a quarter.
 FADING = 0.6
 # Of the prior on the excess of log F that all events share when mixing ends.
@@ -24,7 +23,7 @@ def excess_block() -> Block:
     return Block(EXCESS, np.array([-10.0]), np.array([10.0]), {EXCESS: np.array([[1 / EXCESS_SD]])})
 
 
-def event_clusters(model: TagModel) -> Clusters:
+def event_clusters(model: TagModel, blocks: Blocks) -> Clusters:
     """An event's effects: on F in each step after mixing, on its survivors, and each mixing F."""
     layout, timing = model.layout, model.layout.plan.timing
     event, mixing = layout.event_of_row, layout.cohorts.mixing_steps
@@ -47,7 +46,8 @@ def event_clusters(model: TagModel) -> Clusters:
         loading=np.pad(fading ** np.maximum(later - mixed_from[:, None], 0), ((0, 0), (0, 1))),
         is_tested=layout.is_mixed,
         columns=model.slots.columns,
-        parameters=len(model.blocks) + 1,
+        parameters=len(blocks),
+        shared=blocks.place(EXCESS).start,
     )
 
 

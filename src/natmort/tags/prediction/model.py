@@ -1,5 +1,6 @@
 """A tag model: parameters in, expected returns out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,14 +8,23 @@ import numpy as np
 from scipy import sparse
 
 from natmort.errors import InputError
-from natmort.inference.blocks import Blocks
+from natmort.inference.blocks import Block, Blocks
 from natmort.inference.design import check_size
 from natmort.inference.scores import Prediction
 from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.contexts import find_contexts, reporting_rows
 from natmort.tags.prediction.layout import Followed, Layout
-from natmort.tags.prediction.projection import Hazards, OwnF, Projection, Reports, Slots, project
+from natmort.tags.prediction.projection import (
+    Hazards,
+    OwnF,
+    Projection,
+    Reports,
+    Shifts,
+    Shoals,
+    Slots,
+    project,
+)
 from natmort.tags.prediction.rates import Rate, build_rate
 from natmort.tags.prediction.releases import Returns, gather_cohorts
 from natmort.tags.prediction.unknown_fates import move_to_unknown
@@ -42,8 +52,16 @@ class RateTable:
 
 
 @dataclass(frozen=True)
+class TaggingLoss:
+    """Parameters that multiply each cohort's tagged number by exp(design[cohort] @ parameters)."""
+
+    block: Block
+    design: np.ndarray
+
+
+@dataclass(frozen=True)
 class TagModel:
-    """M's parameters come first, then F's."""
+    """M's parameters come first, then F's, then those of any loss at tagging."""
 
     layout: Layout
     m: Rate
@@ -59,10 +77,38 @@ class TagModel:
     # Where there are event effects, [block, step] as in `OwnF`, and in a last column the log of a
     # factor on the fish that are left after mixing.
     effects: np.ndarray | None = None
+    loss: TaggingLoss | None = None
+    # Gives [event, step], a known offset on log F after mixing. Workers must be able to pickle it.
+    f_offset: Callable[[Layout, Inputs], np.ndarray] | None = None
 
     @cached_property
     def blocks(self) -> Blocks:
-        return Blocks([self.m.block(), self.f.block()])
+        rates = Blocks([self.m.block(), self.f.block()])
+        return rates.with_block(self.loss.block) if self.loss else rates
+
+    def with_loss(self, loss: TaggingLoss) -> "TagModel":
+        return replace(self, loss=loss, slots=_slots(self.layout, self.table, loss))
+
+    def _tagged(self, parameters: np.ndarray) -> tuple[Shoals, Shifts]:
+        shoals = self.followed.shoals
+        if self.loss is None:
+            none = np.zeros(0, dtype=np.int64)
+            return shoals, Shifts(np.zeros((len(shoals.row), 0)), none, self._exposure)
+        own, design = np.r_[self.blocks.place(self.loss.block.name)], self.loss.design
+        before = self.layout.cohorts.by_correction @ self.inputs.corrections.value
+        after = before * np.exp(design @ parameters[own])
+        shares = self.followed.shares
+        left = np.maximum(shares @ after, 1e-300)
+        tagged = shoals.tagged * left / np.maximum(shares @ before, 1e-300)
+        slopes = shares @ (after[:, None] * design) / left[:, None]
+        return shoals._replace(tagged=tagged), Shifts(slopes, own, self._exposure)
+
+    @cached_property
+    def _exposure(self) -> np.ndarray:
+        event = self.layout.cohorts.event.codes
+        if self.f_offset is None:
+            return np.ones((len(event), self.layout.shape[1]))
+        return np.asarray(np.exp(self.f_offset(self.layout, self.inputs))[event])
 
     def hazards(self, parameters: np.ndarray) -> Hazards:
         table, natural = self.table, self.m.parts
@@ -80,7 +126,7 @@ class TagModel:
 
     def project(self, parameters: np.ndarray, repeats: np.ndarray | None = None) -> Projection:
         repeats = np.ones(self.layout.shape[0]) if repeats is None else repeats
-        shoals, tracks = self.followed.shoals, self.followed.tracks
+        (shoals, shifts), tracks = self._tagged(parameters), self.followed.tracks
         hazards, reports, own_f = self.hazards(parameters), self.reports, None
         if self.effects is not None:
             solved = not self.layout.mixes_by_block
@@ -88,11 +134,11 @@ class TagModel:
             # Only returns after mixing are scaled by the share that have a date.
             reports = reports._replace(dated=reports.dated * np.exp(self.effects[:, -1]))
         if (recorded := self.layout.fate_recorded) is None:
-            return project(shoals, tracks, hazards, reports, self.slots, repeats, own_f)
+            return project(shoals, tracks, hazards, reports, self.slots, repeats, own_f, shifts)
         # The cells of unknown fate have no F of their own.
         padded = np.pad(hazards.reported_f, ((0, 0), (0, recorded.shape[2])))
         hazards = hazards._replace(reported_f=padded)
-        found = project(shoals, tracks, hazards, reports, self.slots, repeats, own_f)
+        found = project(shoals, tracks, hazards, reports, self.slots, repeats, own_f, shifts)
         for by_cell in (found.expected, found.jacobian):
             move_to_unknown(by_cell, recorded)
         return found
@@ -109,7 +155,8 @@ class TagModel:
     def with_effects(self, effects: np.ndarray | None) -> "TagModel":
         model = replace(self, effects=effects)
         # No effect changes these, and a fit asks for them at every step.
-        vars(model).update(_row_slots=self._row_slots, _reporting=self._reporting)
+        kept = ("blocks", "_row_slots", "_reporting", "_exposure")
+        vars(model).update({name: getattr(self, name) for name in kept})
         return model
 
     def with_data(self, inputs: Inputs, returns: Returns | None = None) -> "TagModel":
@@ -216,7 +263,7 @@ def _table(m: Rate, f: Rate) -> RateTable:
     return RateTable(index.astype(np.uint32), slope, part.astype(np.int64), offset, matrix)
 
 
-def _slots(layout: Layout, table: RateTable) -> Slots:
+def _slots(layout: Layout, table: RateTable, loss: TaggingLoss | None = None) -> Slots:
     """The parameters of every context that each block passes through."""
 
     def links(first: np.ndarray, second: np.ndarray, *shape: int) -> sparse.csr_matrix:
@@ -229,6 +276,10 @@ def _slots(layout: Layout, table: RateTable) -> Slots:
         @ links(np.nonzero(at >= 0)[0], at[at >= 0], len(at), contexts)
         @ links(place // len(layout.plan.stages), parameter, contexts, table.matrix.shape[1])
     )
+    if loss:
+        cohort, entry = np.nonzero(loss.design)
+        lost = links(cohorts.block[cohort], entry, len(cohorts.dated), loss.design.shape[1])
+        used = sparse.hstack([used, lost], format="csr")
     used.sort_indices()
     widths = np.diff(used.indptr).astype(np.int64)
     columns = np.zeros((len(widths), widths.max()), dtype=np.int64)

@@ -86,6 +86,16 @@ class OwnF(NamedTuple):
     solved: bool
 
 
+class Shifts(NamedTuple):
+    """What moves the returns beside the rates."""
+
+    # [shoal, entry]: the derivative of the log of the number tagged; and each entry's parameter.
+    tagged_slopes: np.ndarray
+    parameter: np.ndarray
+    # [block, step]: a known factor on F after mixing.
+    exposure: np.ndarray
+
+
 class Projection(NamedTuple):
     # By cell, [row, step, fishery] flattened; and [cell, slot].
     expected: np.ndarray
@@ -111,10 +121,16 @@ def project(
     slots: Slots,
     repeats: np.ndarray,
     own_f: OwnF | None = None,
+    shifts: Shifts | None = None,
 ) -> Projection:
     """Follow every block whose rows have `repeats` above zero."""
     cells = len(reports.dated) * len(tracks.substep_years) * hazards.reported_f.shape[1]
     own_f = own_f or OwnF(np.zeros((len(slots.widths), 0)), solved=True)
+    shifts = shifts or Shifts(
+        np.zeros((len(shoals.row), 0)),
+        np.zeros(0, dtype=np.int64),
+        np.ones((len(slots.widths), len(tracks.substep_years))),
+    )
     width = own_f.logs.shape[1] + slots.columns.shape[1]
     most = int(np.diff(shoals.block_starts).max())
     found = Projection(
@@ -131,9 +147,12 @@ def project(
         np.empty(most + _AT_ONCE),
         np.zeros((most + _AT_ONCE, width + 1)),
         np.zeros(most + _AT_ONCE),
-        np.zeros(int(hazards.parameter.max()) + 1, dtype=np.uint32),
+        np.zeros(
+            max(int(hazards.parameter.max()), int(shifts.parameter.max(initial=0))) + 1,
+            dtype=np.uint32,
+        ),
     )
-    _follow_blocks(shoals, tracks, hazards, reports, slots, repeats, own_f, work, found)
+    _follow_blocks(shoals, tracks, hazards, reports, slots, repeats, own_f, shifts, work, found)
     return found
 
 
@@ -146,6 +165,7 @@ def _follow_blocks(
     slots: Slots,
     repeats: np.ndarray,
     own_f: OwnF,
+    shifts: Shifts,
     work: tuple[np.ndarray, ...],
     found: Projection,
 ) -> None:
@@ -164,6 +184,8 @@ def _follow_blocks(
             alive[own] = tagged[first + own]
             for slot in range(log_slopes.shape[1]):
                 log_slopes[own, slot] = 0.0
+            for entry, parameter in enumerate(shifts.parameter):
+                log_slopes[own, slot_of[parameter]] += shifts.tagged_slopes[first + own, entry]
         for step in range(reports.mixing_steps[block]):
             start, f = first, -1.0 if own_f.solved else math.exp(logs[step])
             for stop in range(first + 1, end + 1):
@@ -172,7 +194,18 @@ def _follow_blocks(
                     start = stop
             if len(tracks.transitions):
                 _grow(tracks.transitions, work, end - first, step, width)
-        _fish(shoals, tracks, hazards, reports, work, found, block, width, logs)
+        _fish(
+            shoals,
+            tracks,
+            hazards,
+            reports,
+            work,
+            found,
+            block,
+            width,
+            logs,
+            shifts.exposure[block],
+        )
 
 
 @compiled
@@ -197,6 +230,7 @@ def _fish(
     block: int,
     width: int,
     logs: np.ndarray,
+    exposure: np.ndarray,
 ) -> None:
     """A block's steps after mixing."""
     _, rows, _, timelines, routes, joins, block_starts = shoals
@@ -208,7 +242,7 @@ def _fish(
     dated, steps, fisheries = reports.dated, len(substep_years), reported_f.shape[1]
     substeps = context.shape[1] // steps
     for step in range(reports.mixing_steps[block], steps):
-        leader, factor = 0, math.exp(logs[step]) if len(logs) else 1.0
+        leader, factor = 0, exposure[step] * (math.exp(logs[step]) if len(logs) else 1.0)
         for own in range(end - first):
             if joins[first + own] > step:
                 leader = own
