@@ -15,6 +15,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     TypeAdapter,
     ValidationError,
 )
@@ -64,7 +65,7 @@ def option(
     its steps. `writes` marks a path that the command writes to.
 
     `needs` says what a run must have for the setting to do anything. A run warns of such a setting
-    unless some step of it calls `ledger.use`; it stops instead if the setting is `refused`, since
+    unless its `Usage` says that it was used; it stops instead if the setting is `refused`, since
     the answer would be wrong. `sets` is the class whose settings a list of
     NAME=VALUE names. `takes` is the type that Python may pass, where the annotation does not say.
     """
@@ -250,6 +251,32 @@ Pairs = Annotated[Texts, AfterValidator(_check_pairs)]
 Share = Annotated[float, AfterValidator(check_share)]
 
 
+class Usage:
+    """Which of one run's settings had an effect, of those that may have none."""
+
+    def __init__(self) -> None:
+        self.used: set[str] = set()
+        # Why each of some settings gave way to another.
+        self.overridden: dict[str, str] = {}
+
+    def use(self, *settings: str) -> None:
+        self.used.update(settings)
+
+    def override(self, setting: str, reason: str) -> None:
+        """Say why a setting has no effect on this run, although it usually has one."""
+        self.overridden[setting] = reason
+
+    # It is no part of the settings' value, and so reaches no comparison, fingerprint or worker.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Usage)
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Usage, ()
+
+
 class Settings(BaseModel):
     """What every command takes."""
 
@@ -272,6 +299,13 @@ class Settings(BaseModel):
     title: str | None = option(
         None, "Title of the report, such as the name of the stock.", group="Output", metavar="TEXT"
     )
+
+    _usage: Usage = PrivateAttr(default_factory=Usage)
+
+    @property
+    def usage(self) -> Usage:
+        """Shared with every copy that `changed`, `only` or `derived` makes."""
+        return self._usage
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
@@ -300,12 +334,19 @@ class Settings(BaseModel):
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some settings replaced."""
-        return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return self.derived(type(self), given | changes)
 
     def only(self, part: "type[Part]") -> "Part":
         """Those of the settings that a base class declares, for code that needs no others."""
         given = self.model_fields_set & part.model_fields.keys() - {"out", "title"}
-        return part.parse({name: getattr(self, name) for name in given})
+        return self.derived(part, {name: getattr(self, name) for name in given})
+
+    def derived(self, kind: "type[Part]", values: Mapping[str, Any]) -> "Part":
+        """Other settings of the same run, so that to use one of them is to use ours."""
+        settings = kind.parse(values)
+        settings._usage = self._usage
+        return settings
 
     @classmethod
     def _explain(cls, error: ValidationError) -> str:

@@ -71,16 +71,20 @@ class Command:
         from natmort.api.idle import idle_settings
         from natmort.api.provenance import record_settings
         from natmort.inference.ledger import Ledger, keeping
+        from natmort.inputs.earlier_checks import earlier_checks
 
         with keeping(Ledger(waiting or {})) as ledger:
             result = record_settings(_imported(self.analysis_at)(settings), settings)
-        warnings = idle_settings(settings, ledger, unasked)
+            earlier = earlier_checks(settings)
+        settings.usage.use(*ledger.used)
+        settings.usage.overridden |= ledger.overridden
+        warnings = idle_settings(settings, unasked)
         for warning in warnings:
             logging.getLogger("natmort").warning("%s", spell(warning))
         return replace(
             result,
             command=self.name,
-            checks=(*ledger.checks, *result.checks),
+            checks=(*earlier, *ledger.checks, *result.checks),
             notes=(*result.notes, *warnings),
             _read=ledger.files,
         )

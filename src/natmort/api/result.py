@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -24,6 +26,14 @@ class Result(result.Result):
         from natmort.report.output import save
 
         save(self, Path(folder))
+
+    def predict(
+        self, *, length: ArrayLike | None = None, age: ArrayLike | None = None
+    ) -> DataFrame:
+        """M per year at some lengths in cm, or ages in years, with its intervals and marks."""
+        from natmort.inputs.mortality_prediction import predict_m
+
+        return predict_m(self, length, age)
 
     def plot(self, name: str | None = None) -> Figure:
         """The main figure, or the one of that name in `figures/`."""

@@ -1,7 +1,9 @@
 """How to read a user's files, and which of their releases to take."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
+
+from natmort.settings import Usage
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Reading:
     # How many tables the command was given, since `column` may be meant for any of them.
     tables: int = 1
     is_main: bool = True
+    usage: Usage = field(default_factory=Usage)
 
     def beside(self) -> Self:
         """For the small tables: `sheet` and `length_unit` describe a command's main input."""

@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from natmort.inference.result import Check
+
 Resolution = Literal["day", "month", "quarter", "year"]
 HARVESTED, RELEASED = FATES = ("harvested", "released")
 
@@ -47,6 +49,8 @@ class TagRecords:
     )
     # Sentences on how the file was read, such as the mapping of its headers.
     notes: tuple[str, ...] = ()
+    # What reading and screening found. Every analysis of these records shows them.
+    checks: tuple[Check, ...] = ()
     # For "releases" and "returns": the records in the file, and those that the selection passed
     # over. The rest are used or left out.
     rows_read: Mapping[str, int] = field(default_factory=dict)

@@ -96,7 +96,7 @@ def reading_of(settings: Settings) -> Reading:
         for one in sources
     )
     given |= {"column": tuple(split_pairs(given["column"])), "tables": tables}
-    return Reading(**given)
+    return Reading(**given, usage=settings.usage)
 
 
 class TagSettings(TableSettings):

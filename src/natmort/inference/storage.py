@@ -142,8 +142,8 @@ def _read_csv(content: bytes, table: dict[str, Any]) -> pd.DataFrame:
     return _with_nan(frame)
 
 
-def load(folder: str | Path) -> Result:
-    """A saved result as it stands, from its folder or its `result.json`."""
+def load(folder: str | Path, *, bulky: bool = True) -> Result:
+    """A saved result, from its folder or its `result.json`, with or without its bulky tables."""
     path = Path(folder) / "result.json" if _is_folder(folder) else Path(folder)
     remedy = "give a folder that natmort wrote with --out"
     try:
@@ -160,19 +160,19 @@ def load(folder: str | Path) -> Result:
             f"{FORMAT}; upgrade natmort"
         )
     try:
-        return replace(_from_document(document, path.parent), _home=ledger.absolute(path))
+        return replace(_from_document(document, path.parent, bulky), _home=ledger.absolute(path))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: the result is damaged ({error!r}); run it again") from None
 
 
-def _from_document(document: dict[str, Any], folder: Path) -> Result:
+def _from_document(document: dict[str, Any], folder: Path, bulky: bool) -> Result:
     covariance = document["covariance"]
     tables = {}
     for name, table in document["tables"].items():
         columns, beside = table["columns"], folder / f"{Path(name).name}.csv"
         if columns is not None:
             tables[name] = Table(table["title"], _with_nan(pd.DataFrame(columns)), table["shown"])
-        elif ledger.is_file(beside):
+        elif bulky and ledger.is_file(beside):
             content = ledger.read_bytes(beside)
             frame = _read_csv(content, table) if len(content) > 2 else pd.DataFrame()
             tables[name] = Table(table["title"], frame, table["shown"], bulky=True)

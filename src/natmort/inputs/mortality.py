@@ -148,16 +148,25 @@ class Mortality:
             found += [replace(one, source=self, on_profile=True) for one in along]
         return found
 
+    @property
+    def axis(self) -> str | None:
+        """Whether it goes by "length" or "age"."""
+        return _axis(self.rows)
+
+    def curves(self) -> list[tuple[dict[str, Any], Schedule]]:
+        """For each level of its factors, M along its own axis."""
+        found: list[tuple[dict[str, Any], Schedule]] = []
+        for _, rows in _groups(self.rows, self.factors):
+            values, summed = self.values.take(rows.index), self.shape == "two-stage"
+            curve = RowSchedule(values, tuple(rows["flag"]), self._weights(rows), summed=summed)
+            found.append((rows[self.factors].iloc[0].to_dict(), curve))
+        return found
+
     def at(self, places: np.ndarray, axis: str) -> Self:
         """The same M as a row at each of some lengths or ages, for each level of its factors."""
         frames, values, loadings = [], [], []
-        for _, rows in _groups(self.rows, self.factors):
-            curve = RowSchedule(
-                self.values.take(rows.index), tuple(rows["flag"]), self._weights(rows),
-                summed=self.shape == "two-stage",
-            )  # fmt: skip
+        for levels, curve in self.curves():
             flags = ["; ".join(curve.flags(place[None])) for place in places]
-            levels = rows[self.factors].iloc[0].to_dict()
             frames.append(pd.DataFrame({**levels, axis: places, "flag": flags}))
             values.append(curve.at(places))
             loadings.append(curve.loadings(places))

@@ -13,7 +13,6 @@ from natmort.errors import InputError
 from natmort.inference import ledger
 from natmort.inference.result import Check, Result
 from natmort.inference.storage import fingerprint, is_result, load
-from natmort.inference.verdicts import verdict
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,8 @@ class Origin:
     # How its result was made, and the works cited for that.
     methods: str = ""
     references: tuple[str, ...] = ()
+    # What its reader found, as with a curve from an assessment. Every analysis of it shows them.
+    doubts: tuple[Check, ...] = ()
 
     def noting(self, *notes: str) -> "Origin":
         return replace(self, notes=(*self.notes, *notes))
@@ -43,11 +44,7 @@ def origin_of(source: Any, name: str, notes: tuple[str, ...] = ()) -> Origin:
 def open_result(
     source: Any, flag: str, commands: tuple[str, ...], name: str | None = None
 ) -> tuple[Result, Origin]:
-    """The result that a setting names, whose failed checks then belong to this run too.
-
-    Those of a command's main input stay as they are. Those of an input named by a flag become one
-    check, so that they are not taken for the run's own.
-    """
+    """The result that a setting names. The command itself passes on its failed checks."""
     if not isinstance(source, Result | str | Path):
         raise InputError(f"{flag}: give a result, or the folder where one was saved")
     result = source if isinstance(source, Result) else load(source)
@@ -58,23 +55,9 @@ def open_result(
         )
     name = name or name_of(source, result.command)
     failed = tuple(check for check in result.checks if not check.passed)
-    if flag.startswith("--"):
-        ledger.carry(_as_one(failed, flag, f"The {result.command} result"))
-    else:
-        ledger.carry(*(replace(own, message=f"In {name}: {own.message}") for own in result.checks))
     digests = {fingerprint(source), *(given["sha256"] for given in result.inputs)}
     about = (frozenset(filter(None, digests)), result.methods, result.references)
     return result, Origin(name, (), failed, result.converged, *about)
-
-
-def _as_one(failed: tuple[Check, ...], flag: str, subject: str) -> Check:
-    each = " ".join(f"[{check.name}] {check.message}" for check in failed)
-    return verdict(
-        " ".join(word.upper() if word == "m" else word for word in [*flag[2:].split("-"), "input"]),
-        f"{subject} failed its own checks. {each}" if failed else None,
-        f"{subject} passed its own checks.",
-        f"Mend what {flag} names, or read its report before you rely on this answer.",
-    )
 
 
 def given_by(result: Result, quantity: str, from_format_1: Callable[[Result], Any]) -> Any:

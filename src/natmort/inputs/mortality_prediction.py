@@ -1,0 +1,81 @@
+"""A result's M at any lengths or ages, with its intervals and marks."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from natmort.biology.growth import GrowthCurve
+from natmort.biology.sexes import BOTH
+from natmort.errors import InputError
+from natmort.inference.result import Result
+from natmort.inputs.growth import read_growth
+from natmort.inputs.mortality import Mortality
+from natmort.inputs.mortality_sources import COMMANDS, mortality_of
+from natmort.inputs.schedules import Schedule
+
+
+def predict_m(result: Result, length: Any = None, age: Any = None) -> pd.DataFrame:
+    if result.command not in COMMANDS:
+        raise InputError(
+            f"a result of '{result.command}' has no M to predict; use one of {', '.join(COMMANDS)}"
+        )
+    if (length is None) == (age is None):
+        raise InputError("predict: give length in cm or age in years, as in length=[40, 60]")
+    axis = "age" if length is None else "length"
+    places, mortality = _places(age if length is None else length, axis), mortality_of(result)
+    if mortality.shape != "prior" and mortality.axis in (axis, None):
+        curves, along = mortality.curves(), places
+    else:
+        curves = _by_age(mortality)
+        varies = not all(curve.is_constant for _, curve in curves)
+        along = _ages(mortality, places) if axis == "length" and varies else places
+    # A failed check that marks no row concerns them all.
+    general = [f"failed {own.name}" for own in result.checks if not own.passed and not own.mark]
+    frames = []
+    for levels, curve in curves:
+        flags = [dict.fromkeys([*curve.flags(place[None]), *general]) for place in along]
+        columns = curve.mean_over(along[:, None]).columns()
+        frames.append(
+            pd.DataFrame({**levels, axis: places, **columns, "flag": list(map("; ".join, flags))})
+        )
+    return pd.concat(frames, ignore_index=True)
+
+
+def _places(given: Any, axis: str) -> np.ndarray:
+    try:
+        places = np.array(given, dtype=float).ravel()
+    except (TypeError, ValueError):
+        places = np.empty(0)
+    usable = np.isfinite(places) & (places > 0 if axis == "length" else places >= 0)
+    if not len(places) or not usable.all():
+        wanted = "cm above 0" if axis == "length" else "years from 0"
+        raise InputError(f"predict: cannot use {axis}={given!r}; give numbers of {wanted}")
+    return places
+
+
+def _by_age(mortality: Mortality) -> list[tuple[dict[str, str], Schedule]]:
+    return [
+        ({**scenario.factors, **({} if sex == BOTH else {"sex": sex})}, schedule)
+        for scenario in mortality.scenarios([], lambda: _growth(mortality))
+        for sex, schedule in scenario.by_sex.items()
+    ]
+
+
+def _growth(mortality: Mortality) -> GrowthCurve:
+    if "growth" not in mortality.life:
+        raise InputError(
+            "predict: this result has no growth curve, to go between length and age; run it "
+            "again with --growth LINF,K,T0"
+        )
+    return read_growth(mortality.life["growth"]).curve
+
+
+def _ages(mortality: Mortality, lengths: np.ndarray) -> np.ndarray:
+    growth = _growth(mortality)
+    if lengths.max() >= growth.linf:
+        raise InputError(
+            f"predict: this M goes by age, and no age has a length of {lengths.max():g} cm; give "
+            f"lengths under L∞, which is {growth.linf:.4g} cm"
+        )
+    return np.maximum(growth.age_at(lengths), 0.0)
