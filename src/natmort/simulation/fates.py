@@ -25,6 +25,8 @@ class Fates:
     # Moments in the lives of mixed fish: `fish`, `years` (at liberty) and `weight`, the
     # fish-years that each stands for.
     moments: pd.DataFrame
+    # Where each fish was tagged and where it ended, if fish move.
+    sea: Sea | None
 
 
 class _Variation:
@@ -106,10 +108,9 @@ def draw_fates(
     if (natural + fishing).max() > HIGHEST_TOTAL:
         raise InputError(
             f"M + F reaches {(natural + fishing).max():,.0f} a year for some fish; lower the "
-            "rates, "
-            "their ratios or the variation in F"
+            "rates, their ratios or the variation in F"
         )
-    sea = None if ocean.settings.diffusion is None else Sea(ocean, fish, rng)
+    sea = None if ocean.settings.diffusion is None else Sea(ocean, fish, paths, rng)
     time_at_liberty, fishery = np.full(len(fish), np.nan), np.full(len(fish), NOT_CAUGHT)
     who = np.flatnonzero(alive)
     years, moments = np.zeros(len(who)), [np.empty((3, 0))]
@@ -118,8 +119,8 @@ def draw_fates(
         pace = np.maximum(natural[who] + fishing[who] * local, 1e-9)
         years = years + rng.standard_exponential(len(who)) / pace
         # Where a fish moves before its next moment of risk, it starts afresh at its new pace.
-        moves = years >= sea.years_to_move(who) if sea else np.zeros(len(who), dtype=bool)
-        years = np.minimum(years, sea.years_to_move(who)) if sea else years
+        next_move = sea.years_to_move(who) if sea else np.inf
+        moves, years = years >= next_move, np.minimum(years, next_move)
         goes_on = hazards.released[who] + years < ocean.end
         if sea:
             sea.swim(who[moves & goes_on])
@@ -136,4 +137,4 @@ def draw_fates(
         who, years = who[goes_on], years[goes_on]
     lived = pd.DataFrame(np.hstack(moments).T, columns=["fish", "years", "weight"])
     lived["fish"] = lived["fish"].astype(np.intp)
-    return Fates(time_at_liberty, fishery, lived)
+    return Fates(time_at_liberty, fishery, lived, sea)

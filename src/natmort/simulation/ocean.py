@@ -75,12 +75,14 @@ class Ocean:
         """Of those that some oceans have no use for."""
         own = self.settings
         sexes = own.sexed or own.male_m or own.male_growth is not None or own.sex_samples
+        moves = own.diffusion is not None
         used = {
             "release_length event_length_sd fish_length_sd": not own.release_ages,
-            "growth male_growth transition_sd measured": has_lengths,
+            "growth male_growth transition_sd measured frailty": has_lengths,
             "linf_sd": has_lengths and not own.transition_sd,
             "classes": _classes_matter(own) or own.transition_sd,
-            "patchiness aim school_months fished_share": own.diffusion is not None,
+            "patchiness aim school_months fished_share drift home_range": moves,
+            "diffusion_power": moves and has_lengths,
             "unknown_fate": own.released_alive,
             "f": not own.fishery_f,
             "split split_by": own.m_change != 1 or own.f_change != 1,
@@ -165,5 +167,7 @@ def _check_growth(ocean: Ocean) -> None:
 
 def _classes_matter(settings: OceanSettings) -> bool:
     fishing = [pair.split(",") for pair in settings.fishery_f] or [list(map(str, settings.f))]
+    if settings.f_at:
+        fishing = []
     natural = [] if settings.m_at else [settings.m, settings.male_m]
     return any(len(values) > 1 for values in (*fishing, *natural))

@@ -14,6 +14,7 @@ from natmort.simulation.levels import by_level
 from natmort.simulation.ocean import Ocean
 from natmort.simulation.paths import Paths, growth_paths
 from natmort.simulation.releases import middle_of_day, release_fish
+from natmort.simulation.sea import in_degrees
 
 # What the people who tag a fish cannot see.
 _HIDDEN = ["linf_scale", "handling", "tags", "batch"]
@@ -28,7 +29,7 @@ class Programme:
     paths: Paths | None
     fates: Fates
     # A row per reported tag: `release` (a row of `fish`), `time` (NaN if undated), `tags`, and
-    # where they apply `fishery`, `fate` and `length`.
+    # where they apply `fishery`, `fate`, `length`, `latitude` and `longitude`.
     returns: pd.DataFrame
 
     def seen(self) -> pd.DataFrame:
@@ -55,8 +56,10 @@ class Programme:
             table["tags_returned"] = returns["tags"].fillna(0).astype(int)
         table["recaptured"] = returns["tags"].notna().astype(int)
         table["recapture_date"] = dates_of_times(returns["time"].to_numpy())
-        for column in returns.filter(["length", "fishery", "fate"]):
-            table["recapture_length" if column == "length" else column] = returns[column]
+        for column in returns.filter(["length", "latitude", "longitude"]):
+            table[f"recapture_{column}"] = returns[column]
+        for column in returns.filter(["fishery", "fate"]):
+            table[column] = returns[column]
         return table if self.ocean.settings.dates == "day" else self._in_periods(table)
 
     def _in_periods(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -72,6 +75,10 @@ class Programme:
         design, width = self.ocean.design, self.ocean.time_bin
         releases = self.seen().assign(count=1.0)
         returns = self.returns.drop(columns="tags").assign(count=1.0)
+        if design is not None and width and self.fates.sea is not None:
+            # Bins have no places.
+            releases = releases.drop(columns=["release_latitude", "release_longitude"])
+            returns = returns.drop(columns=["latitude", "longitude"])
         if design is not None and width:
             batch = self.fish["batch"].to_numpy()
             counts = np.bincount(batch, minlength=len(design.releases)).astype(float)
@@ -102,6 +109,9 @@ def run_programme(ocean: Ocean, rng: np.random.Generator) -> Programme:
     killed = true_loss(ocean, fish, "tag_mortality")
     alive = rng.random(len(fish)) < (1 - killed) * fish["handling"].to_numpy()
     fates = draw_fates(ocean, fish, alive, paths, rng)
+    if fates.sea is not None:
+        for axis, degrees in in_degrees(fates.sea.tagged_at).items():
+            fish[f"release_{axis}"] = degrees
     return Programme(ocean, fish, paths, fates, _returns(ocean, fish, paths, fates, rng))
 
 
@@ -127,6 +137,8 @@ def _returns(
         let_go = rng.random(len(who)) < settings.released_alive
         caught["fate"] = pd.Categorical.from_codes(let_go.astype(int), FATES)
         returns["fate"] = caught["fate"].where(rng.random(len(who)) >= settings.unknown_fate).array
+    if fates.sea is not None:
+        returns = returns.assign(**fates.sea.positions(who))
     if settings.measured and paths is not None:
         length = np.maximum(rng.normal(paths.length(who, years), settings.length_error), 0.1)
         measured = rng.random(len(who)) < settings.measured

@@ -11,6 +11,8 @@ from natmort.settings import flag_name, split_pairs
 from natmort.simulation.levels import having
 from natmort.simulation.settings import HIGHEST_RATE, OceanSettings
 
+Shape = Literal["steps", "lines", "power"]
+
 
 @dataclass(frozen=True, eq=False)
 class Rate:
@@ -23,7 +25,7 @@ class Rate:
     # [curve, period, class or knot]
     values: np.ndarray
     knots: np.ndarray
-    shape: Literal["steps", "lines", "power"] = "steps"
+    shape: Shape = "steps"
     power: float = 0.0
     levels: tuple[dict[str, str], ...] = ({},)
 
@@ -57,15 +59,22 @@ class Rate:
         return onward[curve, np.maximum(place - 1, 0) if self.shape == "lines" else place]
 
 
+def _layout(
+    points: tuple[float, ...], edges: tuple[float, ...], flag: str
+) -> tuple[np.ndarray, Shape, str]:
+    """A rate's knots and shape, and the option that gave them."""
+    if points:
+        return np.array(points), "lines", flag
+    return np.array(edges), "steps", "--classes"
+
+
 def natural_mortality(settings: OceanSettings) -> Rate:
-    knots = np.array(settings.m_at or settings.classes)
-    shape: Literal["steps", "lines", "power"] = "lines" if settings.m_at else "steps"
+    knots, shape, places = _layout(settings.m_at, settings.classes, "--m-at")
     if settings.m_power is not None:
         if len(settings.m_at) != 1 or settings.m_at[0] <= 0 or settings.rates_by != "size":
             raise InputError("--m-power needs M at one length, in cm; give, say, --m 1.5 --m-at 50")
         shape = "power"
     count = len(knots) + (shape == "steps")
-    places = "--m-at" if settings.m_at else "--classes"
     curves = [_one_for_each(settings.m, count, "m", places)]
     levels: tuple[dict[str, str], ...] = ({},)
     if settings.male_m:
@@ -91,9 +100,10 @@ def fishing_mortality(settings: OceanSettings) -> dict[str, Rate]:
     given = {name: _numbers(name, text) for name, text in split_pairs(settings.fishery_f)}
     setting = "fishery_f" if given else "f"
     change = np.array([1.0, settings.f_change])[None, :, None]
-    count, edges = len(settings.classes) + 1, np.array(settings.classes)
+    knots, shape, places = _layout(settings.f_at, settings.classes, "--f-at")
+    count = len(knots) + (shape == "steps")
     return {
-        name: Rate(change * _one_for_each(values, count, setting, "--classes"), edges)
+        name: Rate(change * _one_for_each(values, count, setting, places), knots, shape)
         for name, values in (given or {"": settings.f}).items()
     }
 

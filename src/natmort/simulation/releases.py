@@ -11,7 +11,7 @@ from natmort.errors import InputError
 from natmort.inputs.tag_loss import tag_counts
 from natmort.simulation.levels import draw_levels
 from natmort.simulation.ocean import Ocean
-from natmort.simulation.settings import OceanSettings
+from natmort.simulation.settings import OceanSettings, level_values
 from natmort.simulation.stock import SEXES, female_share_at
 
 TAGGERS_AN_EVENT = 4
@@ -21,7 +21,7 @@ def release_fish(ocean: Ocean, rng: np.random.Generator) -> pd.DataFrame:
     """A row per fish: `event`, `time`, `sex`, `linf_scale`, `handling`, and what else applies.
 
     `linf_scale` is the fish's own L∞ over the mean, and `handling` the chance that it survives
-    the conditions it was tagged in.
+    being tagged at its length and in its conditions.
     """
     settings = ocean.settings
     fish = _invented(settings, rng) if ocean.design is None else _copied(ocean, ocean.design, rng)
@@ -49,6 +49,9 @@ def release_fish(ocean: Ocean, rng: np.random.Generator) -> pd.DataFrame:
     if "tags_released" in fish and not settings.double_tagged:
         fish["tags"] = np.nan_to_num(tag_counts(fish["tags_released"]), nan=1).astype(int)
     _add_conditions(fish, settings, rng)
+    if settings.frailty and "length" in fish:
+        lengths, shares = np.array(level_values(settings.frailty), dtype=float).T
+        fish["handling"] *= 1 - np.interp(fish["length"], lengths, shares)
     return fish
 
 

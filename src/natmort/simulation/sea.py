@@ -2,6 +2,8 @@
 
 The sea is closed. Vessels tag where fishing is good. An event's fish stay together as one school
 for a time, and share its wanderings and its luck. Then each goes its own way, by diffusion.
+
+A place is a complex number: nautical miles east, and north, of the sea's south-west corner.
 """
 
 import numpy as np
@@ -9,21 +11,30 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter
 
 from natmort.simulation.ocean import Ocean
+from natmort.simulation.paths import Paths
 
 # In nautical miles.
-SEA, CELL, PATCH = np.array([3600.0, 1200.0]), 50.0, 250.0
+WIDTH, HEIGHT, CELL, PATCH = 3600.0, 1200.0, 50.0, 250.0
+# The sea lies in open water on the equator, where a degree each way is 60 miles to within 2%.
+WEST, SOUTH, MILES_A_DEGREE = -155.0, -10.0, 60.0
 # Fish move, and the fishery changes, between these parts of a year.
 MOVES_A_YEAR = 24
+MONTHS_A_MOVE = 12 / MOVES_A_YEAR
 # Log sds of the fishery's patches that last a quarter and a month, and of a school's luck in a
 # month.
 QUARTER_SD, MONTH_SD, LUCK_SD = 0.4, 0.4, 0.5
-_CELLS = (SEA / CELL).astype(int)
+_CELLS = (int(WIDTH / CELL), int(HEIGHT / CELL))
 
 
 class Sea:
-    """The factor on each fish's F, from one move to the next. Its mean in space is 1."""
+    """Each fish's place and the factor on its F, from one move to the next.
 
-    def __init__(self, ocean: Ocean, fish: pd.DataFrame, rng: np.random.Generator) -> None:
+    The factor's mean in space is 1. A fish that has died stays where it was.
+    """
+
+    def __init__(
+        self, ocean: Ocean, fish: pd.DataFrame, paths: Paths | None, rng: np.random.Generator
+    ) -> None:
         settings, self.rng = ocean.settings, rng
         months = int((ocean.end - ocean.start) * 12) + 2
         self.event = fish["event"].cat.codes.to_numpy().astype(np.intp)
@@ -35,47 +46,97 @@ class Sea:
         )
         lasting *= fished[:, None] / lasting[fished].mean()
         by_quarter = np.repeat(_patches(months // 3 + 1, QUARTER_SD, rng), 3, axis=0)[:months]
+        # [month, east, north]
         self.fishing = lasting * by_quarter * _patches(months, MONTH_SD, rng)
         self.luck = rng.lognormal(-(LUCK_SD**2) / 2, LUCK_SD, (events, months))
-        self.spread = np.sqrt(2 * (settings.diffusion or 0.0) * 12 / MOVES_A_YEAR)
+        self.spread = np.sqrt(2 * (settings.diffusion or 0.0) * MONTHS_A_MOVE)
+        self.drift = complex(*settings.drift) * MONTHS_A_MOVE
+        self.paths, self.power = paths, settings.diffusion_power
+        self.usual_length = np.nan if paths is None else fish["length"].mean()
+        # The share of its distance from home that a fish gives up in a move.
+        self.pull = 0.0
+        if settings.home_range is not None:
+            self.pull = -np.expm1(-(self.spread**2) / (2 * settings.home_range**2))
+            # The exact step of an Ornstein-Uhlenbeck process with that lasting sd.
+            self.spread = settings.home_range * np.sqrt(self.pull * (2 - self.pull))
 
         chance = (lasting**settings.aim * fished[:, None]).ravel()
         cell = rng.choice(chance.size, events, p=chance / chance.sum())
-        tagged_at = (
-            np.column_stack(np.unravel_index(cell, _CELLS)) + rng.random((events, 2))
-        ) * CELL
+        corners = np.column_stack(np.unravel_index(cell, _CELLS))
+        tagged_at = _as_places((corners + rng.random((events, 2))) * CELL)
         self.released = fish["time"].to_numpy() - ocean.start
         self.move = (self.released * MOVES_A_YEAR).astype(np.intp)
         first = np.full(events, self.move.max())
         np.minimum.at(first, self.event, self.move)
-        # [event, move]: each school's place. The sea's walls are applied on looking a place up.
-        walk = rng.normal(0, self.spread, (events, 2 * months + 1, 2)).cumsum(axis=1)
-        self.school = walk + (tagged_at - walk[np.arange(events), first])[:, None]
-        self.place = self.school[self.event, self.move]
+        # [event, move]
+        self.school_steps = _as_places(rng.normal(0, self.spread, (events, 2 * months + 1, 2)))
+        walk = self.school_steps.cumsum(axis=1)
+        start = tagged_at - walk[np.arange(events), first]
+        # The sea's walls are applied on looking a place up.
+        self.place = walk[self.event, self.move] + start[self.event]
+        self.tagged_at = _inside(self.place)
         self.parts = self.released + rng.exponential(settings.school_months / 12, len(fish))
         self.now = np.zeros(len(fish))
-        self._meet_fishery(np.arange(len(fish)))
+        self._meet_fishery(np.arange(len(fish)), self.tagged_at)
 
     def years_to_move(self, who: np.ndarray) -> np.ndarray:
         """The time at liberty at which each fish next moves."""
         return np.asarray((self.move[who] + 1) / MOVES_A_YEAR - self.released[who])
 
     def swim(self, who: np.ndarray) -> None:
-        self.move[who] += 1
-        alone = self.place[who] + self.rng.normal(0, self.spread, (len(who), 2))
-        school = self.school[self.event[who], self.move[who]]
-        self.place[who] = np.where(self._in_school(who)[:, None], school, alone)
-        self._meet_fishery(who)
+        move = self.move[who] = self.move[who] + 1
+        step = _as_places(self.rng.normal(0, self.spread, (len(who), 2)))
+        together = self._in_school(who, move)
+        step[together] = self.school_steps[self.event[who[together]], move[together]]
+        if self.power and self.paths is not None:
+            length = self.paths.length(who, move / MOVES_A_YEAR - self.released[who])
+            step *= (length / self.usual_length) ** (self.power / 2)
+        place = self.place[who]
+        if self.drift or self.pull:
+            # Beyond a wall east and west change places, so a directed step starts from inside.
+            place = _inside(place)
+            step += self.drift + self.pull * (self.tagged_at[who] - place)
+        place = self.place[who] = place + step
+        self._meet_fishery(who, _inside(place))
 
-    def _in_school(self, who: np.ndarray) -> np.ndarray:
-        return np.asarray(self.move[who] / MOVES_A_YEAR < self.parts[who])
+    def positions(self, who: np.ndarray) -> dict[str, np.ndarray]:
+        return in_degrees(_inside(self.place[who]))
 
-    def _meet_fishery(self, who: np.ndarray) -> None:
-        reflected = SEA - np.abs(self.place[who] % (2 * SEA) - SEA)
-        east, north = np.minimum(reflected / CELL, _CELLS - 1).astype(np.intp).T
-        month = self.move[who] * 12 // MOVES_A_YEAR
-        luck = np.where(self._in_school(who), self.luck[self.event[who], month], 1.0)
-        self.now[who] = self.fishing[month, east, north] * luck
+    def _in_school(self, who: np.ndarray, move: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(move / MOVES_A_YEAR < self.parts[who])
+
+    def _meet_fishery(self, who: np.ndarray, place: np.ndarray) -> None:
+        east = np.minimum(place.real / CELL, _CELLS[0] - 1).astype(np.intp)
+        north = np.minimum(place.imag / CELL, _CELLS[1] - 1).astype(np.intp)
+        move = self.move[who]
+        month, together = move * 12 // MOVES_A_YEAR, self._in_school(who, move)
+        factor = self.fishing.take((month * _CELLS[0] + east) * _CELLS[1] + north)
+        factor[together] *= self.luck[self.event[who[together]], month[together]]
+        self.now[who] = factor
+
+
+def in_degrees(places: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        "latitude": (SOUTH + places.imag / MILES_A_DEGREE).round(3),
+        "longitude": (WEST + places.real / MILES_A_DEGREE).round(3),
+    }
+
+
+def sea_corners() -> pd.DataFrame:
+    """The `latitude` and `longitude` of each corner, in order round the sea."""
+    return pd.DataFrame(in_degrees(np.array([0, WIDTH, WIDTH + HEIGHT * 1j, HEIGHT * 1j])))
+
+
+def _as_places(pairs: np.ndarray) -> np.ndarray:
+    return pairs.view(complex)[..., 0]
+
+
+def _inside(places: np.ndarray) -> np.ndarray:
+    """Reflected in the sea's walls, as often as it takes."""
+    inside = np.empty_like(places)
+    inside.real = np.abs(places.real - 2 * WIDTH * np.rint(places.real / (2 * WIDTH)))
+    inside.imag = np.abs(places.imag - 2 * HEIGHT * np.rint(places.imag / (2 * HEIGHT)))
+    return inside
 
 
 def _patches(count: int, log_sd: float, rng: np.random.Generator) -> np.ndarray:

@@ -1,7 +1,9 @@
 """The settings of `simulate`. Their defaults are the test ocean."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, create_model
@@ -27,6 +29,8 @@ MOST_FISH = 20_000_000
 MOST_EVENTS = 100_000
 # Per year. Half the fish would die every five days.
 HIGHEST_RATE = 50.0
+# Nautical miles a month: two knots.
+FASTEST_DRIFT = 1500.0
 
 
 def borrow(source: type[Settings], without: Collection[str], **shown: str) -> Any:
@@ -105,6 +109,22 @@ def _check_rates(rates: tuple[float, ...]) -> tuple[float, ...]:
         if not 0 <= rate <= HIGHEST_RATE:
             raise ValueError(f"{rate:g} is not a rate from 0 to {HIGHEST_RATE:g} a year")
     return rates
+
+
+def _check_drift(drift: tuple[float, ...]) -> tuple[float, ...]:
+    if len(drift) not in (0, 2) or not all(abs(miles) <= FASTEST_DRIFT for miles in drift):
+        raise ValueError(f"give miles a month east and north, up to {FASTEST_DRIFT:g}, as in 50,0")
+    return drift
+
+
+def _check_lengths(entries: tuple[str, ...]) -> tuple[str, ...]:
+    try:
+        lengths = [float(length) for length, _ in level_values(entries)]
+    except ValueError:
+        lengths = [math.nan]
+    if not all(shorter < longer for shorter, longer in pairwise([0, *lengths, math.inf])):
+        raise ValueError("give lengths that rise, each with its share, as in 30=0.6,45=0")
+    return entries
 
 
 # "0.58", or "0.58,longline=0.05,archival:longline=0.47", where a later entry overrides.
@@ -255,6 +275,13 @@ class OceanSettings(Settings):
     f: Rates = option(
         (0.8, 1.2, 1.0, 0.7, 0.5), "F per year: one value, or one for each class.", group=DEATHS,
         metavar="A,B", needs="no --fishery-f")  # fmt: skip
+    f_at: Increasing = option(
+        (),
+        "Make F smooth, such as a dome: --f or --fishery-f is its value at these lengths or ages, "
+        "with straight lines between.",
+        group=DEATHS,
+        metavar="A,B",
+    )
     fishery_f: Annotated[Pairs, BeforeValidator(_as_pairs)] = option(
         (), "A fishery and its F, in place of --f. Repeat for more.", group=DEATHS,
         metavar="NAME=A,B", repeat=True,
@@ -339,6 +366,32 @@ class OceanSettings(Settings):
         1.0, "Share of the sea that is fished.", group=MOVEMENT, needs=_MOVING, gt=0
     )
 
+    drift: Annotated[Numbers, AfterValidator(_check_drift)] = option(
+        (),
+        "Nautical miles a month that every fish is carried east, and north.",
+        group=MOVEMENT,
+        metavar="EAST,NORTH",
+        needs=_MOVING,
+    )
+    home_range: float | None = option(
+        None,
+        "Make fish return towards their place of release, so that they stay within this sd of "
+        "it, in nautical miles each way.",
+        group=MOVEMENT,
+        needs=_MOVING,
+        ge=0.01,
+        le=1e5,
+    )
+    diffusion_power: float = option(
+        0.0,
+        "Make diffusion this power of length; --diffusion is then that at the mean length of "
+        "release.",
+        group=MOVEMENT,
+        needs=f"fish with lengths, and {_MOVING}",
+        ge=-4,
+        le=4,
+    )
+
     reporting: SharesByLevel = option(
         ("0.58",),
         "Share of recaptured tags that are reported. A level is a fishery, fate, tag type, reward "
@@ -354,6 +407,14 @@ class OceanSettings(Settings):
     )
     tag_mortality: SharesByLevel = option(
         (), "Share of fish that tagging kills.", group=TAGS, metavar=BY_LEVEL
+    )
+    frailty: Annotated[NamedShares, AfterValidator(_check_lengths)] = option(
+        (),
+        "A further share that tagging kills, at these lengths of release, with straight lines "
+        "between. A fit is not told of it.",
+        group=TAGS,
+        metavar="CM=SHARE",
+        needs="fish with lengths",
     )
     date_error: float = option(0.0, "Sd of errors in return dates, days.", group=TAGS, ge=0, le=1e3)
     dates: Literal["day", "quarter", "year"] = option(

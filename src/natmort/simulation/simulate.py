@@ -14,6 +14,7 @@ from natmort.inference.result import Result, Table
 from natmort.settings import flag_name
 from natmort.simulation.ocean import Ocean, make_ocean
 from natmort.simulation.programme import Programme, run_programme, seeded_tags
+from natmort.simulation.sea import sea_corners
 from natmort.simulation.settings import (
     OceanSettings,
     SelectionSettings,
@@ -90,6 +91,8 @@ def read_design(settings: TagSettings) -> TagRecords:
 def _tables(programme: Programme, rng: np.random.Generator) -> dict[str, Table]:
     ocean = programme.ocean
     tables = {"fish": Table("Simulated fish", programme.table(), bulky=True)}
+    if programme.fates.sea is not None:
+        tables["sea"] = Table("The corners of the simulated sea", sea_corners())
     if ocean.settings.seeded:
         tables["seeded"] = Table("Simulated seeded tags", seeded_tags(programme, rng), bulky=True)
     if ocean.settings.sex_samples:
@@ -123,6 +126,15 @@ def describe_ocean(ocean: Ocean) -> str:
             f"Fish diffused at {settings.diffusion:,.0f} square nautical miles a month, through a "
             f"fishery with lasting patches (log sd {settings.patchiness:g}) and changing ones. "
         )
+        if settings.diffusion_power:
+            mixing += f"Diffusion went as length to the power {settings.diffusion_power:g}. "
+        if settings.drift:
+            east, north = settings.drift
+            mixing += f"Fish drifted {east:g} miles east and {north:g} north a month. "
+        if settings.home_range:
+            mixing += f"Fish kept to a home range with an sd of {settings.home_range:g} miles. "
+    if settings.frailty:
+        mixing += "Deaths from tagging depended on length at release. "
     if settings.released_alive:
         mixing += f"Of caught fish, {settings.released_alive:.0%} were let go without their tags. "
     return (

@@ -34,6 +34,12 @@ def truth_table(programme: Programme) -> pd.DataFrame:
         for names, value in level_values(getattr(settings, name)):
             levels = named_levels(with_fisheries, names, name)
             rows.append({"quantity": name, **levels, "estimate": value})
+    for length, share in level_values(settings.frailty) if "length" in fish else ():
+        rows.append({"quantity": "frailty", "length": float(length), "estimate": share})
+    if settings.diffusion is not None:
+        rows.append({"quantity": "diffusion", "estimate": settings.diffusion})
+        for way, miles in zip(("east", "north"), settings.drift, strict=False):
+            rows.append({"quantity": f"drift_{way}", "estimate": miles})
     if (fish["handling"] < 1).any():
         rows.append({"quantity": "correction", "estimate": fish["handling"].mean()})
     return estimates_table(rows)

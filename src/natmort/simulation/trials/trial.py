@@ -43,7 +43,7 @@ _COMPANIONS = {
     "tag_mortality": ("tag_mortality_se",),
 }
 _OF_M = {"m", "m_at", "m_power", "male_m"}
-_OF_F = {"f", "fishery_f"}
+_OF_F = {"f", "f_at", "fishery_f"}
 
 
 @dataclass(frozen=True, eq=False)
