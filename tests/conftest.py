@@ -41,8 +41,9 @@ def typed():
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _own_cache(tmp_path_factory):
-    """Keep interrupted runs' replicates out of the user's cache folder."""
+def _own_cache_and_no_progress(tmp_path_factory):
+    """Keep interrupted runs' replicates out of the user's cache folder, and time out of stderr."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("NATMORT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setattr("natmort.inference.progress.QUIET_SECONDS", float("inf"))
         yield

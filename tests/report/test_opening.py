@@ -12,7 +12,7 @@ from natmort.report.figures.m_beside import m_plate
 from natmort.report.html import leading_step
 from natmort.report.opening import opening_of
 
-OUTGROWN = Check("outgrown", False, "Fish outgrow this class.")
+OUTGROWN = Check("outgrown", False, "Fish outgrow this class.", mark="may be tagging deaths")
 
 
 @pytest.fixture
@@ -31,19 +31,22 @@ def test_a_check_that_marks_one_row_leaves_the_others_usable(fit):
     add_flag(result.estimates, [0], "may be tagging deaths")
     opening = opening_of(result)
     assert opening.grids[0].use == ["caution: may be tagging deaths", "yes"]
-    assert "The rest can be used" in opening.verdict
+    assert result.verdict == "Usable with these cautions on 1 of the 2 rows of M: outgrown."
 
 
 @pytest.mark.parametrize("name", ["time at liberty", "a check of a later release"])
 def test_a_check_that_marks_no_row_puts_all_in_doubt(fit, name):
-    opening = opening_of(fit(checks=(Check(name, False, "It failed."), OUTGROWN)))
-    assert opening.grids[0].use == ["see the checks"] * 2
-    assert name in opening.verdict
-    assert "can be used" not in opening.verdict
+    result = fit(checks=(OUTGROWN, Check(name, False, "It failed.")))
+    add_flag(result.estimates, [0], "may be tagging deaths")
+    assert opening_of(result).grids[0].use[1] == "see the checks"
+    assert result.verdict == f"Usable with these cautions: {name}; outgrown."
 
 
-def test_no_row_of_a_fit_that_did_not_converge_can_be_used(fit):
-    assert opening_of(fit(converged=False)).grids[0].use == ["no", "no"]
+@pytest.mark.parametrize(
+    "fault", [{"converged": False}, {"checks": (Check("units", False, "", outcome="stop"),)}]
+)
+def test_no_row_can_be_used_after_a_stop(fit, fault):
+    assert opening_of(fit(**fault)).grids[0].use == ["no", "no"]
 
 
 def test_the_assessments_m_is_read_at_each_rows_length(fit):

@@ -48,7 +48,7 @@ def test_a_flag_stays_on_the_line_of_its_number_however_wide_the_table(made_up):
 def test_failures_come_with_their_remedies(made_up):
     failed = Check("convergence", False, "No optimum.", "Fit a simpler model.")
     text = as_text(made_up(converged=False, checks=(failed, Check("bounds", True, "Fine."))))
-    assert text.startswith("! The fit did not converge")
+    assert text.startswith("Not usable: the fit did not converge.")
     assert "1 of 2 checks failed:\n! convergence: No optimum.\n  What to do: Fit a simpler" in text
 
 
@@ -122,20 +122,31 @@ def test_a_header_takes_at_most_two_lines():
 
 
 @pytest.mark.parametrize("failures", [0, 3, 20])
-def test_a_fit_takes_at_most_50_lines_and_names_every_failed_check(made_up, failures):
+def test_only_remedies_take_a_short_fit_beyond_50_lines(made_up, failures):
     rows = [*made_up().estimates.to_dict("records"), {"quantity": "F", "estimate": 0.777}]
     checks = [Check(f"look-{n}-", False, "It is wrong. " * 9, "Mend it.") for n in range(failures)]
     result = made_up(
         command="fit",
         estimates=estimates_table(rows),
-        findings=("M is high.", "F differs by size.", "M differs by size."),
+        findings=("M is high.", "M differs by era.", "F differs by size. " * 20),
+        details={"leading_findings": 2},
         assumptions=tuple(Assumption(f"input {n}", "0.5", "given") for n in range(9)),
         notes=("A note. " * 15,) * 30,
         checks=tuple(checks),
     )
     text = as_text(result)
-    assert 45 <= len(text.splitlines()) <= 50
-    assert all(piece in text for piece in ("0.514", "input 8", *(own.name for own in checks)))
+    assert 45 <= len(text.splitlines()) <= 50 or (failures == 20 and "A note" not in text)
+    assert all(piece in text for piece in ("0.514", "input 8", "by era"))
     assert "0.777" not in text
     assert "F differs" not in text
-    assert text.count("Mend it.") >= min(failures, 3)
+    assert text.count("Mend it.") == failures
+
+
+def test_a_fit_shows_every_row_of_m_and_of_its_ratios(made_up):
+    rows = estimates_table(
+        {"quantity": quantity, "programme": f"{quantity}-{number}.", "estimate": 1}
+        for quantity in ("M", "M_ratio")
+        for number in range(45)
+    )
+    text = as_text(made_up(command="fit", estimates=rows))
+    assert all(name in text for name in rows["programme"])

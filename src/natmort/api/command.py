@@ -44,6 +44,12 @@ class Command:
 
     def run(self, settings: Settings, spell: Callable[[str], str] = str) -> Result:
         """Analyse, and save where asked. `spell` rewords the flags in a warning."""
+        from natmort.inference.progress import stage
+
+        with stage("Working"):
+            return self._run(settings, spell)
+
+    def _run(self, settings: Settings, spell: Callable[[str], str]) -> Result:
         from natmort.api.provenance import files_named
         from natmort.api.result import presented
         from natmort.report.output import check_folder

@@ -21,6 +21,13 @@ if TYPE_CHECKING:
 class Result(result.Result):
     """Estimates with their uncertainty, the checks on them, and how they were made."""
 
+    @property
+    def verdict(self) -> str:
+        """One sentence, which begins "Usable", "Usable with these cautions" or "Not usable"."""
+        from natmort.report.verdict import verdict_of
+
+        return verdict_of(self)
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the tables, figures and report to a folder, whole or not at all."""
         from natmort.report.output import save

@@ -9,6 +9,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import typer
@@ -26,11 +27,25 @@ from natmort.report.spelling import SPELL_OUT
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
 
+class _ToStandardError(logging.Handler):
+    """Finds the stream each time, since a progress bar stands in for it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(self.format(record))
+
+
+def _say(line: str) -> None:
+    # With nowhere to complain, the exit status must still be right.
+    with suppress(OSError):
+        if sys.stderr is not None:
+            print(line, file=sys.stderr, flush=True)
+
+
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:
         _tune_process()
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    logger, handler = logging.getLogger("natmort"), logging.StreamHandler(sys.stderr)
+    logger, handler = logging.getLogger("natmort"), _ToStandardError()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -50,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     finally:
         logger.removeHandler(handler)
     if status == INTERRUPTED:
-        print("natmort: interrupted", file=sys.stderr)
+        _say("natmort: interrupted")
     sys.exit(status or 0)
 
 
@@ -77,7 +92,7 @@ def _tune_process() -> None:
 
 def _refuse(message: str) -> int:
     line = "".join(letter if letter.isprintable() else " " for letter in message)
-    print(f"natmort: error: {line}", file=sys.stderr)
+    _say(f"natmort: error: {line}")
     return BAD_INPUT
 
 

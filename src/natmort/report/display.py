@@ -196,6 +196,4 @@ def _named(known: list[tuple[str, float | None, str]]) -> list[tuple[str, str]]:
 
 def check_tally(result: Result) -> str:
     failed, total = sum(not check.passed for check in result.checks), len(result.checks)
-    if failed:
-        return f"{failed} of {total} checks failed" if total > 1 else "The one check failed"
-    return f"All {total} checks passed" if total > 1 else "The one check passed"
+    return f"{failed} of {total} checks failed" if total > 1 else "The one check failed"

@@ -10,8 +10,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from natmort.inference.result import Result
-from natmort.report import comparators, display
-from natmort.report.opening import GIVE_M, Opening, opening_of, source_names
+from natmort.report import comparators, display, verdict
+from natmort.report.opening import Opening, opening_of, source_names
 
 MOST_ROWS = 200
 TITLES = {
@@ -24,6 +24,7 @@ TITLES = {
     "fit": "Natural mortality from tags",
     "growth": "Growth from tag returns",
     "impact": "What natural mortality does to reference points",
+    "movement": "Movement of tagged fish",
     "power": "The change in natural mortality that a design can detect",
     "prior": "Natural mortality from life history",
     "reporting": "Tag reporting rates",
@@ -82,7 +83,7 @@ def study_page(
 
 def leading_step(steps: Mapping[str, Result]) -> str:
     """The step whose M opens a study's report: the last of those with the best evidence."""
-    ranks = dict.fromkeys(GIVE_M[:3], 0) | {"prior": 1, "export": 2}
+    ranks = dict.fromkeys(verdict.GIVE_M[:3], 0) | {"prior": 1, "export": 2}
     return min(reversed(list(steps)), key=lambda name: ranks.get(steps[name].command, 3))
 
 
@@ -130,5 +131,5 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["display"] = display
+    environment.globals.update(display=display, verdict=verdict)
     return environment

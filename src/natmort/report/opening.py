@@ -6,12 +6,11 @@ from pathlib import PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from natmort.inference.result import Result
+from natmort.inference.result import STOP, Result
 from natmort.inference.rules import listing
 from natmort.report import comparators, display
+from natmort.report.verdict import GIVE_M, answer_rows, doubts_every_row, worst_outcome
 
-# The commands whose rows named M are their whole answer, in order of the evidence behind them.
-GIVE_M = ("fit", "compare", "cohort", "example", "prior", "export")
 TAG_FITS = ("fit", "compare", "example")
 MOST_ROWS, MOST_SIDE_BY_SIDE = 12, 4
 # A reason longer than this would wrap its row, so it goes into a key below the table.
@@ -33,31 +32,30 @@ class Opening:
     # The reasons that the grids give by number, from 1.
     key: list[str]
     beside: list[str]
-    verdict: str
 
 
 def opening_of(result: Result) -> Opening:
     rows, findings = answer_rows(result), leading_findings(result)
     if result.command not in GIVE_M or not (rows["quantity"] == "M").all():
         grids = display.estimate_grids(result.estimates, MOST_ROWS, list(rows.index[:MOST_ROWS]))
-        return Opening(data_used(result), findings, grids, [], [], "")
+        return Opening(data_used(result), findings, grids, [], [])
     grid, key = _m_grid(result, rows)
     beside = comparators.in_words(result, rows)
-    return Opening(data_used(result), findings, [grid], key, beside, _verdict(result, rows))
+    return Opening(
+        data_used(result), findings, [grid, *ratio_grids(result, MOST_ROWS)], key, beside
+    )
 
 
-def answer_rows(result: Result) -> pd.DataFrame:
-    """The rows of M, for a command that gives M; otherwise those that it chose to show."""
-    rows = result.estimates.reset_index(drop=True)
-    if (shown := result.details.get("shown_rows")) is not None:
-        rows = rows.iloc[shown]
-    is_m = rows["quantity"] == "M"
-    return rows[is_m] if result.command in GIVE_M and is_m.any() else rows
+def ratio_grids(result: Result, most: int) -> list[display.Grid]:
+    """The changes in M that a model was asked for, as ratios."""
+    ratios = result.estimates[result.estimates["quantity"] == "M_ratio"]
+    return display.estimate_grids(ratios, most)
 
 
 def leading_findings(result: Result) -> tuple[str, ...]:
-    """A tag fit's tests of change are detail. A comparison first says which model led."""
-    return result.findings[: {"fit": 1, "compare": 2}.get(result.command, 3)]
+    """Findings come in order of need, and an analysis may say how many give the answer itself."""
+    usual = {"fit": 1, "compare": 2}.get(result.command, 3)
+    return result.findings[: result.details.get("leading_findings", usual)]
 
 
 def source_names(result: Result) -> list[str]:
@@ -96,32 +94,6 @@ def _years(result: Result) -> str:
     return f", from {first:.0f} to {last:.0f}" if last > first else f", in {first:.0f}"
 
 
-def unplaced_failures(result: Result) -> list[str]:
-    """The failed checks that mark no row, and so put every row in doubt."""
-    failed = (check for check in result.checks if not check.passed)
-    return list(dict.fromkeys(check.name for check in failed if not check.mark))
-
-
-def _verdict(result: Result, rows: pd.DataFrame) -> str:
-    if not result.converged:
-        return "No row can be used."
-    clear, total = int((rows["flag"] == "").sum()), len(rows)
-    general = unplaced_failures(result)
-    named = f" ({', '.join(general)})" * (len(general) < sum(not c.passed for c in result.checks))
-    doubt = f"Every row is in doubt until you have read what failed{named}."
-    if not clear:
-        marked = "Every row is" if total > 1 else "M is"
-        return f"{marked} marked: read the failed checks before any use."
-    marked = ""
-    if clear < total:
-        are = "is" if total - clear == 1 else "are"
-        marked = f"{total - clear} of {total} rows {are} marked, and must be used with caution."
-    if general:
-        return f"{marked} {doubt}".strip()
-    which = "M" if total == 1 else "Every row" if clear == total else "The rest"
-    return f"{marked} {which} can be used, if you accept the assumptions.".strip()
-
-
 def _m_grid(result: Result, rows: pd.DataFrame) -> tuple[display.Grid, list[str]]:
     factors = display.factor_columns(rows)
     classes = [name for name in factors if name in ("size_class", "age_class", "age")][:1]
@@ -153,14 +125,14 @@ def _one_below_another(result: Result, rows: pd.DataFrame) -> tuple[display.Grid
     marks, key = grid.flags, list[str]()
     if max(map(len, marks)) > _LONGEST_REASON:
         marks, key = display.numbered(marks)
-    unmarked = "see the checks" if unplaced_failures(result) else "yes"
+    unmarked = "see the checks" if doubts_every_row(result) else "yes"
     use = [f"caution: {mark}" if mark else unmarked for mark in marks]
     grid = grid.without("quantity", "se")
     names = _UNITS | {"estimate": "M per year"}
     return replace(
         grid,
         headers=[names.get(header, header) for header in grid.headers],
-        use=use if result.converged else ["no"] * len(use),
+        use=["no"] * len(use) if worst_outcome(result) == STOP else use,
     ), key
 
 

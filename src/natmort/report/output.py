@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from natmort.inference.copies import FOLDER
+from natmort.inference.progress import stage
 from natmort.inference.result import Result
 from natmort.inference.storage import data_files, load
 from natmort.report.folder import check_spares, check_writable, with_manifest, write_folder
@@ -77,7 +78,9 @@ def step_contents(result: Result, folder: Path, root: Path, copies: Mapping[str,
     recipe = Recipe(lambda held, place: portable(held, folder / place, root, copies))
     recipe.add(result.command, result)
     files = data_files(result) | recipe.copies
-    for picture in pictures_of(result):
+    with stage("Drawing the figures"):
+        pictures = list(pictures_of(result))
+    for picture in pictures:
         files[f"figures/{picture.plate.name}.svg"] = picture.svg
         files[f"figures/{picture.plate.name}.png"] = picture.png
     return files | _pages(recipe.text(), result_page(result, files, recipe.text()))

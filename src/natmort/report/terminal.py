@@ -1,26 +1,22 @@
 """A Result as plain text. There is no markup, so a user's text can never be taken for any."""
 
-import math
-import re
 import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from natmort.inference.result import Result
-from natmort.report import comparators, display, opening
+from natmort.inference.result import NOTE, Result
+from natmort.report import comparators, display, opening, verdict
 from natmort.report.spelling import SPELL_OUT
 from natmort.report.text_table import GAP, lay_out
 
 MOST_ROWS = 40
 WIDEST = 110
 FIT_LINES = 50
-_MOST_M_ROWS = 16
 # The tables of a tag fit that only an option brings, by the start of their keys.
 _ASKED_FOR = ("mixing", "profile", "prior", "models", "sensitivity")
 _THE_REST = "F, and every note and check, are in the report and tables that --out DIR saves."
-_TEST_OF_CHANGE = re.compile(r"M (differs|shows no clear change) by (?!size |age )|M could be the")
 Item = TypeVar("Item")
 
 
@@ -33,12 +29,11 @@ def show(result: Result) -> None:
 def as_text(result: Result, width: int = 80, encoding: str = "utf-8") -> str:
     page = _Page(width, encoding)
     blocks = _fit_blocks if result.command in opening.TAG_FITS else _blocks
-    return "\n\n".join("\n".join(block) for block in blocks(result, page) if block)
+    first = page.paragraph(verdict.verdict_of(result))
+    return "\n\n".join("\n".join(block) for block in (first, *blocks(result, page)) if block)
 
 
 def _blocks(result: Result, page: "_Page") -> Iterator[list[str]]:
-    if not result.converged:
-        yield page.paragraph(display.NOT_CONVERGED, "! ")
     yield page.paragraphs(result.findings)
     # A study's estimates are those of all its steps, too many to read here.
     if result.command != "run":
@@ -48,44 +43,27 @@ def _blocks(result: Result, page: "_Page") -> Iterator[list[str]]:
     yield _assumptions(result, page)
     yield from _tables(result, page, result.tables)
     yield _totals(result, page)
-    yield _notes(result.notes, page)
-    yield _checks(result, page)
+    yield _notes([*_noted(result), *result.notes], page)
+    yield _failures(result, page)
     for name in result.details.get("print", ()):
         yield [page.printable(line, keep="\t") for line in result.files[name].splitlines()]
 
 
 def _fit_blocks(result: Result, page: "_Page") -> list[list[str]]:
-    """M, its assumptions and the failed checks, then whatever else there is room for.
-
-    Only a table that an option asked for can take the whole beyond FIT_LINES.
-    """
-    lead = opening.leading_findings(result)
-    # A test of change by anything but size or age is what the fit was run for. And "M is highest
-    # at" misleads alone, where the classes could be alike.
-    changes = [text for text in result.findings[len(lead) :] if _TEST_OF_CHANGE.match(text)]
-    head = [
-        [] if result.converged else page.paragraph(display.NOT_CONVERGED, "! "),
-        page.paragraphs([*lead, *changes]),
-        _m_table(result, page),
-        _assumptions(result, page),
-    ]
-    head[2] += page.paragraph(opening.data_used(result))
-    closing = page.paragraph(_THE_REST)
-    room = FIT_LINES + 1 - _height([*head, closing])
-    checks = _checks(result, page, room - 1)
-    room -= _height([checks])
+    """M, its assumptions and what the checks said, then whatever else FIT_LINES has room for."""
+    lead, noted = opening.leading_findings(result), _noted(result)
+    head = [page.paragraphs(lead), *_m_tables(result, page)]
+    assumptions, failures = _assumptions(result, page), _failures(result, page)
+    first, closing = page.paragraph(verdict.verdict_of(result)), page.paragraph(_THE_REST)
+    room = FIT_LINES + 1 - _height([first, *head, assumptions, failures, closing])
     # In order of need. A block that does not fit is cut to its first items.
-    about_m = [
-        text
-        for text in result.findings[len(lead) :]
-        if not text.startswith("F ") and text not in changes
-    ]
-    notes = _most_of(result.notes, lambda some: _notes(some, page), room)
-    findings = _most_of(about_m, page.paragraphs, room - _height([notes]))
+    notes = _most_of(result.notes, lambda some: _notes([*noted, *some], page), room)
+    notes = notes or _notes(noted, page)
+    findings = _most_of(result.findings[len(lead) :], page.paragraphs, room - _height([notes]))
     room -= _height([notes, findings])
     totals = _most_of([result], lambda _: _totals(result, page), room)
     asked = _tables(result, page, [key for key in result.tables if key.startswith(_ASKED_FOR)])
-    return [*head[:3], findings, *asked, head[3], totals, notes, checks, closing]
+    return [*head, findings, *asked, assumptions, totals, notes, failures, closing]
 
 
 def _height(blocks: Iterable[list[str]]) -> int:
@@ -100,13 +78,14 @@ def _most_of(
     return next((lines for lines in made if _height([lines]) <= room), [])
 
 
-def _m_table(result: Result, page: "_Page") -> list[str]:
-    rows = opening.answer_rows(result)
-    shown, beside = rows.head(_MOST_M_ROWS), comparators.columns(result, rows)
-    grid = display.estimate_grid(
-        shown, display.factor_columns(rows), len(rows) - len(shown), beside
-    )
-    return page.table(grid) + page.paragraphs(comparators.in_words(result, rows))
+def _m_tables(result: Result, page: "_Page") -> list[list[str]]:
+    """Every row of M and of its ratios, since the user's model asked for each."""
+    rows = verdict.answer_rows(result)
+    beside = comparators.columns(result, rows)
+    grid = display.estimate_grid(rows, display.factor_columns(rows), 0, beside)
+    words = page.paragraphs([*comparators.in_words(result, rows), opening.data_used(result)])
+    ratios = opening.ratio_grids(result, len(result.estimates))
+    return [page.table(grid) + words, *map(page.table, ratios)]
 
 
 def _assumptions(result: Result, page: "_Page") -> list[str]:
@@ -132,24 +111,18 @@ def _notes(notes: Sequence[str], page: "_Page") -> list[str]:
     return ["Notes", *page.paragraphs(notes, "- ")] if notes else []
 
 
-def _checks(result: Result, page: "_Page", room: float = math.inf) -> list[str]:
-    """Every failed check is at least named, however little room there is."""
-    if not result.checks:
-        return []
-    # Those that mark no row come first, since the table says nothing of them.
-    failed = [check for check in result.checks if not check.passed]
-    failed.sort(key=lambda check: bool(check.mark))
-    for in_full in range(len(failed), -1, -1):
-        lines = [display.check_tally(result) + (":" if failed else ".")]
-        for check in failed[:in_full]:
-            lines += page.paragraph(f"{check.name}: {check.message}", "! ")
-            if check.remedy:
-                lines += page.paragraph(f"What to do: {check.remedy}", "  ")
-        if rest := ", ".join(check.name for check in failed[in_full:]):
-            lines += page.paragraph(f"Explained in the report: {rest}.", "! ")
-        if len(lines) <= room:
-            break
-    return lines
+def _noted(result: Result) -> list[str]:
+    notes = verdict.with_outcome(result, NOTE)
+    return [f"{check.name}: {check.message} {check.remedy}" for check in notes]
+
+
+def _failures(result: Result, page: "_Page") -> list[str]:
+    lines = []
+    for check in verdict.failures(result):
+        lines += page.paragraph(f"{check.name}: {check.message}", "! ")
+        if check.remedy:
+            lines += page.paragraph(f"What to do: {check.remedy}", "  ")
+    return [f"{display.check_tally(result)}:", *lines] if lines else []
 
 
 class _Page:

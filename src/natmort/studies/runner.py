@@ -20,6 +20,7 @@ from natmort.errors import InputError, suggest
 from natmort.inference.copies import address
 from natmort.inference.ledger import Ledger, absolute, keeping, sha256_of
 from natmort.inference.result import Check, Result
+from natmort.inference.rules import judge
 from natmort.inference.storage import load, plain
 from natmort.report import output
 from natmort.report.folder import check_writable, read_folder, stamp_of, with_manifest, write_folder
@@ -30,7 +31,7 @@ from natmort.studies.command import Commands
 from natmort.studies.settings import RunSettings
 from natmort.studies.steps import StepReader
 from natmort.studies.study_file import Step, Study, read_study
-from natmort.studies.summary import changed_inputs, study_result
+from natmort.studies.summary import RULES, study_result
 
 UNFINISHED = ".natmort-unfinished"
 logger = logging.getLogger("natmort")
@@ -56,7 +57,9 @@ def run_study(settings: RunSettings, commands: Commands) -> Result:
         logger.warning(
             "This study was saved by natmort %s; this is %s.", study.version, __version__
         )
-    checks = changed_inputs(reader)
+    checks = judge(reader, RULES).checks
+    for check in checks:
+        logger.warning(check.message)
     result = runner.run_alone(checks) if len(study.steps) == 1 else runner.run(settings, checks)
     if settings.out is None:
         logger.info("Saved in %s", out)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -95,10 +96,10 @@ class StepReader:
         # One that the working directory happens to hold must not be read in its place.
         if _LIKE_A_PATH.fullmatch(text) or os.path.exists(text):
             folder = self.beside(text).parent
-            nearest = suggest(Path(text).name, os.listdir(folder) if folder.is_dir() else ())
-            remedy = (
-                nearest if nearest.startswith("did") else "paths are relative to the study file"
-            )
+            name, beside = Path(text).name, sorted(os.listdir(folder)) if folder.is_dir() else []
+            remedy = "paths are relative to the study file"
+            if get_close_matches(name.lower(), map(str.lower, beside)):
+                remedy = suggest(name, beside)
             raise InputError(f"there is no file {self.beside(text)}; {remedy}")
         return None
 

@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -117,7 +118,8 @@ def _check_heading(source: Source, document: dict[str, Any], commands: Commands)
     for key in document:
         if key not in _KEYS:
             remedy = f"write [steps.{key}]" if key in commands else suggest(key, _KEYS)
-            if not isinstance(document[key], dict) and remedy.startswith(("choose", "write")):
+            is_misspelt = key not in commands and get_close_matches(key.lower(), _KEYS)
+            if not isinstance(document[key], dict) and not is_misspelt:
                 remedy = "a setting goes under its step's heading, such as [steps.fit]"
             raise source.fault(f"'{key}' is not a key of a study file; {remedy}", key=key)
     if type(version) is not int or version < 1:
@@ -176,7 +178,7 @@ def _command(
     chosen = table.get("command", implied)
     if chosen is None:
         for key in table:
-            if suggest(key, ["command", "based_on"]).startswith("did you"):
+            if get_close_matches(key.lower(), ["command", "based_on"]):
                 remedy = suggest(key, ["command", "based_on"])
                 raise source.fault(f"'{key}' is not a key of a step; {remedy}", name, key)
         remedy = suggest(name, commands)

@@ -1,41 +1,41 @@
 """A whole study as one Result."""
 
-import logging
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from natmort.inference.result import Check, Result, Table, estimates_table
-from natmort.inference.rules import listing
+from natmort.inference.result import PASSED, Check, Result, Table, estimates_table
+from natmort.inference.rules import Finding, Rulebook, caution, listing
 from natmort.inference.storage import fingerprint, plain
+from natmort.report.verdict import OUTCOMES, STANDINGS, worst_outcome
 from natmort.studies.settings import RunSettings
 from natmort.studies.steps import StepReader
 
 # Defaults that a saved study keeps as plain values, and that would cut or divide new data wrongly.
 _FROM_THE_DATA = ("last", "follow", "classes", "age_classes")
+RULES = Rulebook[StepReader]()
 
 
-def changed_inputs(reader: StepReader) -> tuple[Check, ...]:
-    """A failed check if an input is no longer what it was when the study file was saved."""
+@RULES.rule("inputs", "An input is no longer what it was when natmort saved the study file.")
+def changed_inputs(reader: StepReader) -> Finding | None:
     changed = [
         name
         for name, digest in reader.study.sha256.items()
         if fingerprint(reader.beside(name)) not in (digest, None)
     ]
     if not changed:
-        return ()
+        return None
     message = (
         f"The SHA-256 of {', '.join(changed)} has changed since this study file was saved, so "
         "this is a new analysis and not a repeat."
     )
-    logging.getLogger("natmort").warning(message)
     remedy = "To repeat the analysis, restore the input. To accept the change, delete [sha256]."
     steps = reader.study.steps.values()
     if kept := [key for key in _FROM_THE_DATA if any(step.values.get(key) for step in steps)]:
         remedy += f" Delete {', '.join(kept)} too, if natmort chose them from the old data."
-    return (Check("inputs", False, message, remedy),)
+    return caution(message, remedy)
 
 
 def study_result(
@@ -89,17 +89,24 @@ def _checks(steps: Mapping[str, Result]) -> tuple[Check, ...]:
     """One for each kind of check, since a long study repeats the same few many times over."""
     by_kind: dict[str, dict[str, Check]] = {}
     for name, step in steps.items():
-        for check in sorted(step.checks, key=lambda check: not check.passed):
+        for check in sorted(step.checks, key=_gravity):
             by_kind.setdefault(check.name, {})[name] = check
     return tuple(_joined(checks) for checks in by_kind.values())
 
 
+def _gravity(check: Check) -> int:
+    return OUTCOMES.index(check.outcome)
+
+
 def _joined(by_step: Mapping[str, Check]) -> Check:
-    failed = {name: check for name, check in by_step.items() if not check.passed}
-    name, first = next(iter((failed or by_step).items()))
-    others = list(failed)[1:]
-    also = f" Also failed in {listing(others)}; see the report." if others else ""
-    return replace(first, message=f"In {name}: {first.message}{also}")
+    name, worst = max(by_step.items(), key=lambda step: _gravity(step[1]))
+    others = [x for x, own in by_step.items() if x != name and own.passed == worst.passed]
+    also = ""
+    if others := [other for other in others if by_step[other].outcome != PASSED]:
+        also = (
+            f" Also {'noted' if worst.passed else 'failed'} in {listing(others)}; see the report."
+        )
+    return replace(worst, message=f"In {name}: {worst.message}{also}")
 
 
 def _notes(steps: Mapping[str, Result], used: Mapping[str, Path]) -> tuple[str, ...]:
@@ -120,6 +127,7 @@ def _summary(steps: Mapping[str, Result], reused: Collection[str]) -> pd.DataFra
             "reused": name in reused,
             "converged": step.converged,
             "failed_checks": sum(not check.passed for check in step.checks),
+            "verdict": STANDINGS[worst_outcome(step)],
         }
         for name, step in steps.items()
     )

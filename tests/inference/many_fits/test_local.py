@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from natmort.inference.many_fits import local, progress, run_many
+from natmort.inference import progress
+from natmort.inference.many_fits import local, run_many
 from natmort.settings import ManyFitsSettings
 
 
@@ -65,20 +66,22 @@ def test_a_dead_worker_loses_no_replicate(chores, tmp_path, caplog):
     assert "a worker died" in caplog.text
 
 
-def test_long_runs_show_progress_and_short_ones_do_not(chores, capsys, monkeypatch):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 60)
-    run_many(chores.solve, 0.0, 5, ManyFitsSettings(workers=1), "Refitting")
-    assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.01)
-    run_many(chores.solve, 0.02, 5, ManyFitsSettings(workers=1), "Refitting")
-    shown = capsys.readouterr()
-    assert shown.out == "" and shown.err.startswith("Refitting: 2 of 5, about ")
+def test_replicates_are_counted_as_they_finish(chores, monkeypatch):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "BEAT_SECONDS", 0.005)
+    told = []
+    with progress.told_to(told.append):
+        run_many(chores.solve, 0.05, 8, ManyFitsSettings(workers=1), "Refitting")
+    assert {(own.label, own.total) for own in told} == {("Refitting", 8)}
+    assert told[0].done < told[-1].done
 
 
 UNGUARDED = """
 import sys, chores
+from natmort.inference import progress
 from natmort.inference.many_fits import run_many
 from natmort.settings import ManyFitsSettings
+progress.QUIET_SECONDS, progress.LONGEST_SILENCE_SECONDS = 0, 0.2
 print("script started", flush=True)
 try:
     outcomes = run_many(chores.solve, 0.1, 60, ManyFitsSettings(workers=2))
@@ -100,7 +103,7 @@ def test_ctrl_c_stops_an_unguarded_script_cleanly_and_a_rerun_resumes(chores, tm
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as script:
-        assert " of 60, about " in script.stderr.readline()
+        assert any(" of 60, about " in line for line in script.stderr)
         os.killpg(script.pid, signal.SIGINT)
         # This returns only when every worker has let go of the pipes.
         output, errors = script.communicate(timeout=30)

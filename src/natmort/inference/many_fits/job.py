@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from natmort.errors import InputError
+from natmort.inference.progress import silenced
 
 Work = Callable[[Any, int, np.random.Generator], Any]
 
@@ -50,7 +51,8 @@ class Job:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
         outside = inside_replicate.set(True)
         try:
-            return Outcome(self.work(self.shared, index, rng))
+            with silenced():
+                return Outcome(self.work(self.shared, index, rng))
         except InputError as error:
             return Outcome(error=str(error))
         except Exception as error:

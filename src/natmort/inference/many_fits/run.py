@@ -8,8 +8,8 @@ from natmort.inference.many_fits.cluster import run_on_cluster
 from natmort.inference.many_fits.job import Job, Outcome, Work, inside_replicate, one_thread
 from natmort.inference.many_fits.journal import Journal
 from natmort.inference.many_fits.local import run_locally
-from natmort.inference.many_fits.progress import Progress
 from natmort.inference.many_fits.tally import Tally
+from natmort.inference.progress import stage
 from natmort.settings import ManyFitsSettings
 
 logger = logging.getLogger("natmort")
@@ -28,20 +28,20 @@ def run_many(
     if inside_replicate.get():
         # The outer run already has the cores, the progress bar and the journal.
         return list(job.run(range(count)).outcomes.values())
-    journal, progress = Journal(job), Progress(label, count)
-    tally = Tally(count, journal, progress)
-    if resumed := len(tally.outcomes):
-        logger.info("%s: resuming, with %d of %d already done.", label, resumed, count)
-    try:
-        with progress, one_thread():
+    journal = Journal(job)
+    resumed = {index: done for index, done in journal.read().items() if index < count}
+    if resumed:
+        logger.info("%s: resuming, with %d of %d already done.", label, len(resumed), count)
+    with stage(label, count, len(resumed)) as progress, one_thread():
+        tally = Tally(count, resumed, journal, progress)
+        try:
             if settings.scheduler is not None:
                 run_on_cluster(job, tally, settings.scheduler)
             else:
                 run_locally(job, tally, settings.workers)
-    except BaseException:
-        if len(tally.outcomes) > resumed and journal.write():
-            kept = len(tally.outcomes)
-            logger.warning("%s: %d of %d are kept; run it again to resume.", label, kept, count)
-        raise
+        except BaseException:
+            if (kept := len(tally.outcomes)) > len(resumed) and journal.write():
+                logger.warning("%s: %d of %d are kept; run it again to resume.", label, kept, count)
+            raise
     journal.discard()
     return tally.in_order()

@@ -6,21 +6,22 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from natmort.inference.many_fits.job import Batch, Outcome
 from natmort.inference.many_fits.journal import Journal
-from natmort.inference.many_fits.progress import Progress
+from natmort.inference.progress import Stage
 
 # Long enough to hide the cost of a message, short enough that little is lost or left waiting.
 BATCH_SECONDS = 0.25
 
 
 class Tally:
-    def __init__(self, count: int, journal: Journal, progress: Progress) -> None:
-        self.count, self.journal, self.progress = count, journal, progress
-        self.outcomes = {index: done for index, done in journal.read().items() if index < count}
+    def __init__(
+        self, count: int, resumed: dict[int, Outcome], journal: Journal, progress: Stage
+    ) -> None:
+        self.count, self.outcomes = count, dict(resumed)
+        self.journal, self.progress = journal, progress
         self.waiting: deque[int] = deque()
         self.requeue()
         # Of one replicate in the latest batch.
         self.seconds_each: float | None = None
-        progress.start(len(self.outcomes))
 
     def requeue(self) -> None:
         """Take back whatever was handed out and has not come back."""
