@@ -3,7 +3,6 @@
 import logging
 from typing import Any
 
-from natmort.inference.ledger import use
 from natmort.inference.many_fits.cluster import run_on_cluster
 from natmort.inference.many_fits.job import Job, Outcome, Work, inside_replicate, one_thread
 from natmort.inference.many_fits.journal import Journal
@@ -23,7 +22,7 @@ def run_many(
     They depend on the seed, and not on the workers. `work` must not change `shared`. An exception
     becomes that replicate's error. A run that was stopped resumes where it was.
     """
-    use("seed", "scheduler" if settings.scheduler is not None else "workers")
+    settings.usage.use("seed", "scheduler" if settings.scheduler is not None else "workers")
     job = Job(work, shared, settings.seed)
     if inside_replicate.get():
         # The outer run already has the cores, the progress bar and the journal.
