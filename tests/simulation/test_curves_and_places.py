@@ -21,8 +21,8 @@ def journeys(**settings):
     """Months at liberty, and miles east and north."""
     back = fish_of(**SWIMMERS | settings).query("recaptured == 1")
     months = (back["recapture_date"] - back["release_date"]).dt.days / 30.44
-    axes = ("longitude", "latitude")
-    return months, *(60 * (back[f"recapture_{axis}"] - back[f"release_{axis}"]) for axis in axes)
+    east = back["recapture_longitude"] % 360 - back["release_longitude"] % 360
+    return months, 60 * east, 60 * (back["recapture_latitude"] - back["release_latitude"])
 
 
 def test_a_dome_in_f_returns_what_its_integral_says():
@@ -60,8 +60,9 @@ def test_places_spread_as_diffusion_says_and_lie_in_the_sea():
     assert result.estimates.query("quantity == 'diffusion'")["estimate"].item() == 1e5
     for axis in sea:
         assert fish[f"recapture_{axis}"].notna().equals(fish["recaptured"] == 1)
-        places = fish.filter(like=axis).stack().dropna()
-        assert places.between(sea[axis].min(), sea[axis].max()).all()
+        edges, places = (sea[axis] + 90) % 360, (fish.filter(like=axis).stack().dropna() + 90) % 360
+        assert [places.min(), places.max()] == pytest.approx([edges.min(), edges.max()], abs=2)
+        assert places.between(edges.min(), edges.max()).all()
 
 
 def test_fish_drift():

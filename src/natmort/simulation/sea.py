@@ -15,8 +15,10 @@ from natmort.simulation.paths import Paths
 
 # In nautical miles.
 WIDTH, HEIGHT, CELL, PATCH = 3600.0, 1200.0, 50.0, 250.0
-# The sea lies in open water on the equator, where a degree each way is 60 miles to within 2%.
-WEST, SOUTH, MILES_A_DEGREE = -155.0, -10.0, 60.0
+# The sea lies in open water across the date line, on the equator, where a degree each way is 60
+# miles to within 2%.
+WEST, EAST, SOUTH, NORTH = EDGES = (165.0, -135.0, -10.0, 10.0)
+MILES_A_DEGREE = 60.0
 # Fish move, and the fishery changes, between these parts of a year.
 MOVES_A_YEAR = 24
 MONTHS_A_MOVE = 12 / MOVES_A_YEAR
@@ -118,13 +120,15 @@ class Sea:
 def in_degrees(places: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "latitude": (SOUTH + places.imag / MILES_A_DEGREE).round(3),
-        "longitude": (WEST + places.real / MILES_A_DEGREE).round(3),
+        "longitude": ((WEST + places.real / MILES_A_DEGREE + 180) % 360 - 180).round(3),
     }
 
 
 def sea_corners() -> pd.DataFrame:
-    """The `latitude` and `longitude` of each corner, in order round the sea."""
-    return pd.DataFrame(in_degrees(np.array([0, WIDTH, WIDTH + HEIGHT * 1j, HEIGHT * 1j])))
+    """The `latitude` and `longitude` of each corner, from the south-west by the south-east."""
+    return pd.DataFrame(
+        {"latitude": [SOUTH, SOUTH, NORTH, NORTH], "longitude": [WEST, EAST, EAST, WEST]}
+    )
 
 
 def _as_places(pairs: np.ndarray) -> np.ndarray:
