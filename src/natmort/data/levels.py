@@ -8,6 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+# The level that an empty cell takes in a factor.
+BLANK = "(none)"
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "nat", ".", "-", "--", "\\n", "–", "—")
 _INVISIBLE = "\x1b\\[[0-9;]*m|[\u200b-\u200f\u2060\ufeff\u00ad]"
 _SPACES = "[\\s\u00a0\u2000-\u200a\u202f\u3000]+"
@@ -84,6 +86,15 @@ def without_unused_levels(levels: pd.Categorical) -> pd.Categorical:
     )
     codes = np.append(np.cumsum(used) - 1, -1)[levels.codes]
     return pd.Categorical.from_codes(codes, levels.categories[used], validate=False)
+
+
+def with_blank_level(levels: pd.Series) -> pd.Series:
+    """A factor in which BLANK stands for each missing value."""
+    if not levels.hasnans:
+        return levels
+    if BLANK not in levels.cat.categories:
+        levels = levels.cat.add_categories(BLANK)
+    return levels.fillna(BLANK)
 
 
 def as_tag_numbers(values: Any) -> Any:

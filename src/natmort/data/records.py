@@ -64,6 +64,8 @@ class TagRecords:
     length_unit: str | None = None
     # The file's own header for each recognised column.
     headers: Mapping[str, str] = field(default_factory=dict)
+    # The same for each table apart, under the names that `--column` takes.
+    table_headers: tuple[Mapping[str, str], ...] = field(default=(), kw_only=True)
     # The file's row number of each release, and of each return.
     release_rows: np.ndarray | None = None
     return_rows: np.ndarray | None = None

@@ -15,7 +15,6 @@ from natmort.data.files.headers import YEARS_PER, header_key, split_time_unit
 from natmort.data.files.tables import UserTable, read_table
 from natmort.data.reading import Reading
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inputs.origin import blaming
 
 OLDEST_AGE = 200.0
@@ -91,7 +90,7 @@ def ages_in_years(
 ) -> tuple[np.ndarray, str]:
     """The `age` column in years, and a note on its unit."""
     ages, header = filled(table, "age"), table.mapping["age"]
-    use("age_unit")
+    table.usage.use("age_unit")
     stated = split_time_unit(header)[1]
     if stated and age_unit not in (None, stated):
         raise InputError(

@@ -38,7 +38,9 @@ _GROWTH_FORMS = (
     "LINF,K[,T0] (cm, per year, years), richards:linf=,k=,t0=,b=, schnute:l1=,l2=,a1=,a2=,k=,b=, "
     "a table of age and length, or a 'natmort growth' result"
 )
-_MATURITY_FORMS = "logistic:l50=,slope= or richards:m=,kappa=,chi= (by cm), or a table"
+_MATURITY_FORMS = (
+    "logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= (by cm), or a table"
+)
 _WEIGHT_FORMS = "A,B for W = A × L^B in kg and cm, or a table"
 
 
@@ -115,6 +117,8 @@ def _formula(
             return tabled(places, values)
         if name not in named:
             raise InputError(f"'{name}' is not a known curve; {suggest(name, named)}")
+        if name == "logistic":
+            return named[name][0](*logistic_numbers(rest))
         maker, keys = named[name]
         return maker(**named_numbers(name, rest, keys))
     if plain is None:
@@ -136,6 +140,17 @@ def named_numbers(name: str, text: str, keys: tuple[str, ...]) -> dict[str, floa
     if missing:
         raise InputError(f"{', '.join(missing)} is missing; give {form}")
     return given
+
+
+def logistic_numbers(text: str) -> tuple[float, float]:
+    """L50 and the slope, from `l50=,slope=` or `l50=,l95=`."""
+    if "l95" not in text:
+        given = named_numbers("logistic", text, ("l50", "slope"))
+        return given["l50"], given["slope"]
+    given = named_numbers("logistic", text, ("l50", "l95"))
+    if given["l95"] <= given["l50"]:
+        raise InputError(f"l95 ({given['l95']:g}) must be above l50 ({given['l50']:g})")
+    return given["l50"], math.log(19) / (given["l95"] - given["l50"])
 
 
 def numbers_in(source: Any, counts: tuple[int, ...], forms: str) -> list[float]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from natmort.errors import InputError
-from natmort.inputs.curves import named_numbers
+from natmort.inputs.curves import logistic_numbers, named_numbers
 
 Measure = Literal["length", "age"]
 FORMS = (
@@ -87,7 +87,10 @@ def named_shape(source: Any) -> tuple[Measure, Shape]:
             raise InputError(f"min ({low:g}) must be below max ({high:g}), both in cm")
         return "length", Slot(low, high)
     if name == "logistic":
-        return "length", Logistic(*_above_zero(name, rest, "l50", "slope"))
+        l50, slope = logistic_numbers(rest)
+        if min(l50, slope) <= 0:
+            raise InputError(f"l50 ({l50:g}) and the slope ({slope:g}) must be above zero")
+        return "length", Logistic(l50, slope)
     if name == "dome":
         return "length", Dome(*_above_zero(name, rest, "peak", "left", "right"))
     raise InputError(f"cannot read '{source}'; give {FORMS}")

@@ -108,6 +108,18 @@ class GrowthSettings(Settings):
         return reading_of(self)
 
 
+class GrowthErrorSettings(Settings):
+    """For a command that carries the error of growth into its answer."""
+
+    growth_se: Numbers = option(
+        (),
+        "Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.",
+        group=UNCERTAINTY,
+        metavar="LINF,K[,CORR]",
+        needs="rates by size, or ages that come from lengths",
+    )
+
+
 class BiologySettings(GrowthSettings, AssessmentSettings):
     stock: str | None = option(
         None,
@@ -119,7 +131,8 @@ class BiologySettings(GrowthSettings, AssessmentSettings):
     )
     maturity: Any = option(
         None,
-        "logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.",
+        "logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or "
+        "a table.",
         group="Biology",
         metavar="CURVE",
         takes=CURVE,

@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 from natmort.data.files.values import NO_VALUE, UNKNOWN, Cells, Unreadable
 from natmort.data.files.years import MONTH_OR_FRACTION, could_be_months, dates_of_decimal_years
 from natmort.data.levels import distinct_texts
+from natmort.data.reading import Reading
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -63,10 +63,10 @@ class Dates:
     monthly: bool
 
 
-def read_dates(columns: Sequence[Cells], order: str | None, notes: list[str]) -> list[Dates]:
-    columns = [_without_times(cells) for cells in columns]
+def read_dates(columns: Sequence[Cells], reading: Reading, notes: list[str]) -> list[Dates]:
+    columns, order = [_without_times(cells) for cells in columns], reading.date_order
     if order and any(_depends_on_order(text) for one in columns for text in one.texts.to_pylist()):
-        use("date_order")
+        reading.usage.use("date_order")
     order = order or _decide_order(columns, notes)
     return [_read_column(cells, order, notes) for cells in columns]
 

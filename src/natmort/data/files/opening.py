@@ -14,7 +14,7 @@ import numpy as np
 
 from natmort.data.files.limits import MAX_ROWS, check_bytes, too_many
 from natmort.errors import InputError, suggest
-from natmort.inference.ledger import is_file, locate, read_bytes, use
+from natmort.inference.ledger import is_file, locate, read_bytes
 
 _GZIP = b"\x1f\x8b"
 _CHUNK = 256 * 1024
@@ -63,6 +63,11 @@ class UserFile:
     def is_text(self) -> bool:
         return not (self.is_parquet or self.is_workbook)
 
+    @property
+    def needs_encoding(self) -> bool:
+        """Whether it is text whose bytes do not say how they are to be read."""
+        return self.is_text and not (self.content.isascii() or _marked_encoding(self.content))
+
 
 def open_file(source: Any) -> UserFile:
     """The content of the file at a path, decompressed."""
@@ -102,8 +107,6 @@ def as_utf8(file: UserFile, encoding: str | None = None) -> tuple[bytes, list[st
         if file.content.startswith(start):
             raise InputError(f"{file.name} is {kind}; save the table as CSV or Excel")
     content, notes = file.content, []
-    if encoding and not (content.isascii() or _marked_encoding(content)):
-        use("encoding")
     encoding = _marked_encoding(content) or encoding
     if encoding is not None:
         content = _recode(file, encoding)

@@ -12,6 +12,7 @@ from natmort.data.files.limits import MAX_COLUMNS, MAX_ROWS, check_bytes, check_
 from natmort.data.files.opening import UserFile, as_utf8, open_file
 from natmort.data.levels import cell_text
 from natmort.errors import InputError
+from natmort.settings import Usage, setting_name
 
 
 def load_grid(
@@ -22,17 +23,22 @@ def load_grid(
     sheet_flag: str | None = "--sheet",
     encoding: str | None = None,
     frame_name: str = "the DataFrame",
+    usage: Usage | None = None,
 ) -> Grid:
     """Tell the format by the content, never by the file's extension."""
+    usage = usage or Usage()
     if isinstance(source, pd.DataFrame):
         grid = _grid_of_frame(frame_name, source)
     elif (file := open_file(source)).is_workbook:
         from natmort.data.files.workbooks import read_workbook
 
         grid = read_workbook(file, recognise, sheet, sheet_flag)
+        usage.use(setting_name(sheet_flag or ""))
     elif file.is_parquet:
         grid = _grid_of_frame(file.name, _read_parquet(file))
     else:
+        if file.needs_encoding:
+            usage.use("encoding")
         content, notes = as_utf8(file, encoding)
         grid = noted(read_delimited(file.name, content, recognise), *notes)
     check_has_rows(grid)

@@ -32,7 +32,7 @@ from natmort.data.files.values import (
 from natmort.data.levels import as_levels, as_tag_numbers
 from natmort.data.reading import Reading
 from natmort.errors import InputError, suggest
-from natmort.inference.ledger import use
+from natmort.settings import Usage
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class UserTable:
     dates: Mapping[str, Dates] = field(default_factory=dict)
     # The columns of years that were written as seasons, such as 2001-02.
     seasons: tuple[str, ...] = ()
+    usage: Usage = field(default_factory=Usage)
 
     def refuse(self, faulty: Any, column: str, fault: str) -> None:
         """Raise an error at the first row that a mask picks, if any. `fault` follows the value."""
@@ -79,6 +80,7 @@ def read_table(
         sheet=reading.sheet,
         sheet_flag="--sheet" if reading.is_main else None,
         encoding=reading.encoding,
+        usage=reading.usage,
     )
     if reading.is_main:
         check_named_columns([grid], specs, reading)
@@ -92,11 +94,18 @@ def recogniser(columns: Sequence[Column], reading: Reading) -> Recogniser:
 
 def named_columns(reading: Reading, grid: Grid) -> dict[str, str]:
     """The choices of `--column` that this grid can meet. An empty header means no such column."""
-    return {
-        name.lower(): header
-        for name, header in reading.column
-        if not header or find_header(grid.headers, header) is not None
-    }
+    named: dict[str, str] = {}
+    for name, header in reading.column:
+        place = find_header(grid.headers, header) if header else None
+        if header and place is None:
+            continue
+        other = named.setdefault(name.lower(), header)
+        if (find_header(grid.headers, other) if other else None) != place:
+            raise InputError(
+                f"--column: {name} is given as both '{other}' and '{header}' of {grid.name}; "
+                "keep one"
+            )
+    return named
 
 
 def check_named_columns(grids: Sequence[Grid], columns: Sequence[Column], reading: Reading) -> None:
@@ -129,14 +138,15 @@ def parse_grids(
         if column.kind == "date" and grid.cells[position].dtype.kind != "M"
     }
     date_notes: list[str] = []
-    parsed = read_dates(list(written.values()), reading.date_order, date_notes) if written else []
+    parsed = read_dates(list(written.values()), reading, date_notes) if written else []
     tables = []
     for number, ((grid, _), (places, notes)) in enumerate(zip(grids, found, strict=True)):
         dates = {name: one for (n, name), one in zip(written, parsed, strict=True) if n == number}
         frame, seasons = _frame(grid, places, dates, reading, notes)
         mapping = {column.name: grid.headers[position] for column, position in places.items()}
         notes += date_notes if number == len(grids) - 1 else []
-        tables.append(UserTable(grid.name, frame, mapping, tuple(notes), dates, seasons))
+        about = (tuple(notes), dates, seasons, reading.usage)
+        tables.append(UserTable(grid.name, frame, mapping, *about))
     return tables
 
 
@@ -147,7 +157,8 @@ def _find_columns(
         grid.name, grid.headers, columns, named_columns(reading, grid)
     )
     by_name = {column.name: column for column in columns}
-    use("column", *(f"column {name}" for name in named_columns(reading, grid) if name in by_name))
+    named = by_name.keys() & named_columns(reading, grid).keys()
+    reading.usage.use("column", *(f"column {name}" for name in named))
     for column in columns:
         if column.required and column.name not in positions:
             raise missing_column(grid.name, grid.headers, column.name)
@@ -182,7 +193,7 @@ def _frame(
             seasons.append(column.name)
             header = grid.headers[cells.position]
             notes.append(f"Each season in '{header}' goes by the year in which it starts.")
-    mark = decimal_mark(list(written.values()), reading.decimal)
+    mark = decimal_mark(list(written.values()), reading.decimal, reading.usage)
     values: dict[str, Any] = {}
     for column, position in places.items():
         raw = grid.cells[position]
@@ -269,7 +280,7 @@ def _cm_per_unit(
             f"{grid.name}: the header '{header}' says {stated}, and --length-unit says "
             f"{reading.length_unit}; drop the option, or correct the header"
         )
-    use(*["length_unit"] * bool(reading.length_unit))
+    reading.usage.use("length_unit")
     unit = stated or reading.length_unit or "cm"
     if unit != "cm":
         notes.append(f"Lengths in '{header}' were converted from {unit} to cm.")

@@ -13,7 +13,7 @@ from natmort.data.files.grids import Grid
 from natmort.data.files.years import season_start
 from natmort.data.levels import distinct_texts
 from natmort.errors import InputError
-from natmort.inference.ledger import use
+from natmort.settings import Usage
 
 # Words for a value that exists and is not known, where a number or a date should be.
 UNKNOWN = frozenset(("?", "??", "???", "unk", "unkn", "unknown", "not recorded", "no date"))
@@ -87,13 +87,11 @@ class Cells:
         return np.asarray(pc.match_substring_regex(self.texts, pattern))
 
 
-def decimal_mark(columns: Sequence[Cells], given: str | None) -> str | None:
+def decimal_mark(columns: Sequence[Cells], given: str | None, usage: Usage) -> str | None:
     """The decimal mark of a table's numbers, or None where nothing shows it."""
     if given:
-        use(
-            *["decimal"]
-            * any(cells.matching(rf"\d,\d|{_THOUSANDS_OR_DECIMAL}").any() for cells in columns)
-        )
+        if any(cells.matching(rf"\d,\d|{_THOUSANDS_OR_DECIMAL}").any() for cells in columns):
+            usage.use("decimal")
         return {"point": ".", "comma": ","}[given]
     shown = set()
     for cells in columns:

@@ -19,8 +19,6 @@ from natmort.data.files.limits import MAX_COLUMNS, check_bytes, check_limit
 from natmort.data.files.opening import UserFile
 from natmort.data.levels import cell_text
 from natmort.errors import InputError, suggest
-from natmort.inference.ledger import use
-from natmort.settings import setting_name
 
 
 def read_workbook(
@@ -31,7 +29,6 @@ def read_workbook(
     `flag` is the one that names a sheet of this file, if there is one.
     """
     sheets, has_several = _open(file, sheet, flag)
-    use(setting_name(flag or ""))
     tops = {}
     for name, content in sheets.items():
         if content.height and content.width:
@@ -49,6 +46,11 @@ def read_workbook(
     }
     grid = grid_of_texts(file.name, headers, pa.table(columns), header_row + 1)
     return noted(grid, f"Read sheet '{chosen}' of {file.name}.") if has_several else grid
+
+
+def sheet_names(file: UserFile) -> list[str]:
+    """Of the sheets that have cells."""
+    return [name for name, own in _open(file, None, None)[0].items() if own.height and own.width]
 
 
 def _open(

@@ -15,7 +15,6 @@ from natmort.data.formats.ss3 import read_data_file
 from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.settings import flag_name
 
 _MFCL_MARK = re.compile(r"(?i)#[^\n]*(RELEASE GROUPS|TAG RECOVERIES|RELEASE REGION)")
@@ -40,12 +39,14 @@ def read_any_format(
     if text is None:
         _refuse_settings(given, _SS3_SETTINGS, "a Stock Synthesis data file, not a table")
         return read_tag_table(source, returns, reading, needs, for_estimates)
+    if source.needs_encoding:
+        reading.usage.use("encoding")
     _refuse_settings(given, _TABLE_SETTINGS, f"a table, and {source.name} is a model's file")
     if is_mark_file(text):
         _refuse_settings(given, _SS3_SETTINGS, f"Stock Synthesis, not {source.name}")
         return read_mark_file(source.name, text)
     if _is_stock_synthesis(text):
-        use(*_SS3_SETTINGS)
+        reading.usage.use(*_SS3_SETTINGS)
         return read_data_file(source.name, text, reading.model_year_months, reading.model_start)
     _refuse_settings(given, _SS3_SETTINGS, f"Stock Synthesis, not {source.name}")
     return read_tag_file(source.name, text)

@@ -118,6 +118,7 @@ def records_of(
         notes=(*(note for table in tables for note in table.notes), *notes),
         rows_read={"releases": len(releases), "returns": len(returns)},
         headers={_RENAMED.get(name, name): header for name, header in headers.items()},
+        table_headers=tuple(table.mapping for table in tables),
         returns_name=tables[-1].name,
     )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from natmort.data.files.columns import STANDARD, Column
@@ -59,14 +60,13 @@ def read_tag_table(
     """The screened records of a table, and of the table of returns if there is one."""
     known = [*_specs(_ALL, needs), HISTORY, FREQUENCY]
     recognise = recogniser([*known, Column("released", spellings=_NUMBER_RELEASED)], reading)
-    grid = load_grid(source, recognise, sheet=reading.sheet, encoding=reading.encoding)
+    load = partial(load_grid, recognise=recognise, encoding=reading.encoding, usage=reading.usage)
+    grid = load(source, sheet=reading.sheet)
     if returns is not None:
-        returned = load_grid(
+        returned = load(
             returns,
-            recognise,
             sheet=reading.returns_sheet,
             sheet_flag="--returns-sheet",
-            encoding=reading.encoding,
             frame_name="the DataFrame of returns",
         )
         check_named_columns([grid, returned], known, reading)
