@@ -1,38 +1,82 @@
 """What users stored with a release opens whole in every later one.
 
-`format-1` is a fit of 300 simulated fish. `format-1.zip` is a project with a result of each
-command, from simulated fish, without the figures. Never save them again: a new format gets its own.
+`format-1` is a fit of 300 simulated fish. Each zip file is a project with results of each command,
+from simulated fish, without the figures. Never save them again: a new format gets its own.
 """
 
 import json
+import shutil
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import natmort
-from natmort.api.commands import COMMANDS
+from natmort.report.display import factor_columns, label
 
 HERE = Path(__file__).parent
-ARCHIVE = HERE / "format-1.zip"
-NAMES = zipfile.ZipFile(ARCHIVE).namelist()
-SAVED = sorted({name.split("/")[0] for name in NAMES} - {"data"})
+ARCHIVES = {path.stem: zipfile.ZipFile(path) for path in sorted(HERE.glob("format-*.zip"))}
+SAVED = [
+    f"{release}/{name.removesuffix('/result.json')}"
+    for release, archive in ARCHIVES.items()
+    for name in archive.namelist()
+    if name.endswith("/result.json") and name.count("/") == 1
+]
+
+
+def in_each_release(*names):
+    return [name for name in SAVED if name.partition("/")[2] in names]
 
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
-    zipfile.ZipFile(ARCHIVE).extractall(folder)
+    for release, archive in ARCHIVES.items():
+        archive.extractall(folder / release)
     return folder
+
+
+@pytest.fixture(scope="module")
+def repeated(project, tmp_path_factory):
+    """Runs a stored study once, and without the figures, which take most of the time."""
+
+    @cache
+    def run(name):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("natmort.report.figures.render.pictures_of", lambda result: [])
+            return natmort.run(project / name, out=tmp_path_factory.mktemp("again"), workers=1)
+
+    return run
 
 
 def m_of(result):
     return result.estimates.query("quantity == 'M'")["estimate"].to_numpy()
 
 
-def test_every_command_is_there(project):
-    assert {natmort.load(project / name).command for name in SAVED} == set(COMMANDS) - {"app"}
+def assert_repeats(again, stored, interval_tolerance=1e-4):
+    """A later release may add rows, such as a fit's survival, and may drop or change none."""
+    factors = ["quantity", *factor_columns(stored.estimates)]
+    # What a simulation scores is a result, and names no row.
+    factors = [name for name in factors if stored.estimates[name].dtype != float or name == "age"]
+
+    def keyed(rows):
+        keys = rows.reindex(columns=factors).map(label).agg(" ".join, axis=1)
+        return rows.set_index([keys, keys.groupby(keys).cumcount()])
+
+    old = keyed(stored.estimates)
+    new = keyed(again.estimates).reindex(old.index)
+    for column in ("estimate", "lower", "upper"):
+        tolerance = 1e-4 if column == "estimate" else interval_tolerance
+        np.testing.assert_allclose(new[column], old[column], rtol=tolerance, err_msg=column)
+
+
+@pytest.mark.parametrize("release", ARCHIVES)
+def test_every_command_of_a_release_is_there(project, release):
+    listed = (HERE / f"settings-{release}.toml").read_text().count(' = """')
+    saved = (project / release).glob("*/result.json")
+    assert len({natmort.load(path).command for path in saved}) == listed
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -47,10 +91,11 @@ def test_a_stored_result_opens_whole(project, name):
         result.details.items()
         >= {x: y for x, y in saved["details"].items() if x != "folder"}.items()
     )
-    assert repr(result)
+    failed = not all(check["passed"] for check in saved["checks"])
+    assert repr(result).startswith("Usable with these cautions") == failed
 
 
-@pytest.mark.parametrize("name", ["fit", "compare", "cohort", "prior", "run"])
+@pytest.mark.parametrize("name", in_each_release("fit", "compare", "cohort", "prior", "run"))
 def test_a_stored_result_is_saved_again_with_its_figures(project, name, tmp_path):
     natmort.load(project / name).save(tmp_path / "again")
     assert list((tmp_path / "again").rglob("*.png"))
@@ -58,19 +103,24 @@ def test_a_stored_result_is_saved_again_with_its_figures(project, name, tmp_path
     assert again.estimates["estimate"].equals(natmort.load(project / name).estimates["estimate"])
 
 
-@pytest.mark.parametrize("name", SAVED)
-def test_a_stored_study_gives_its_stored_estimates(project, name, tmp_path, caplog):
-    if name == "example":
-        pytest.skip("the example shows today's defaults")
-    again = natmort.run(project / name, out=tmp_path / "again", workers=1).estimates
-    stored = natmort.load(project / name).estimates
-    # A later release may add quantities, such as a fit's survival.
-    again = again[again["quantity"].isin(stored["quantity"])]
-    for column in ("estimate", "lower", "upper"):
-        # Draws of M are spread evenly, but not in the order that they were.
-        tolerance = 0.03 if name == "impact" and column != "estimate" else 1e-4
-        np.testing.assert_allclose(again[column], stored[column], rtol=tolerance)
-    assert "no effect" not in caplog.text
+@pytest.mark.parametrize("name", [name for name in SAVED if name not in in_each_release("example")])
+def test_a_stored_study_gives_its_stored_estimates(project, repeated, name):
+    """All but the example, which shows today's defaults."""
+    # Draws of M are spread evenly, but not in the order that they were.
+    tolerance = 0.03 if name == "format-1/impact" else 1e-4
+    assert_repeats(repeated(name), natmort.load(project / name), tolerance)
+    assert not any("no effect" in note for note in repeated(name).notes)
+
+
+def test_a_study_written_by_hand_keeps_the_defaults_of_its_release(project, repeated):
+    assert_repeats(repeated("format-2/by-hand.toml"), natmort.load(project / "format-2/by-hand"))
+
+
+def test_a_stored_folder_repeats_from_its_own_copies_and_can_be_saved_over(project, tmp_path):
+    sent = shutil.copytree(project / "format-2/fit", tmp_path / "sent")
+    assert_repeats(natmort.run(sent, out=tmp_path / "again"), natmort.load(sent))
+    natmort.prior(max_age=9, out=sent)
+    assert not (sent / "fitted.csv").exists()
 
 
 def test_the_first_stored_fit_repeats_and_exports(tmp_path):
@@ -82,20 +132,23 @@ def test_the_first_stored_fit_repeats_and_exports(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["fit", "fit-lorenzen", "fit-two-stage", "compare", "cohort", "prior"]
+    "name",
+    in_each_release(
+        "fit", "fit-lorenzen", "fit-two-stage", "fit-spline", "compare", "cohort", "prior"
+    ),
 )
-def test_a_stored_m_is_exported_as_a_new_one_is(project, name, tmp_path):
-    again = natmort.run(project / name, out=tmp_path / "again", workers=1)
+def test_a_stored_m_is_exported_as_a_new_one_is(project, repeated, name):
     old, new = (
         natmort.export(own, to="ss3", ages="0:4:1", form="vector")
-        for own in (project / name, again)
+        for own in (project / name, repeated(name))
     )
     for column in ("estimate", "lower", "upper"):
         np.testing.assert_allclose(old.estimates[column], new.estimates[column], rtol=1e-3)
 
 
-def test_stored_corrections_and_a_stored_fit_feed_later_commands(project):
-    settings = {"m": 1, "f": 1, "reporting": 0.58}
+@pytest.mark.parametrize("release", ARCHIVES)
+def test_stored_corrections_and_a_stored_fit_feed_later_commands(project, release):
+    project, settings = project / release, {"m": 1, "f": 1, "reporting": 0.58}
     fish = project / "data" / "fish.csv.gz"
     plain, corrected = (
         natmort.fit(fish, corrections=x, **settings) for x in (None, project / "conditions")
