@@ -14,7 +14,7 @@ from natmort.inference.many_fits.job import one_thread
 from natmort.tags.estimate import TagFit, estimate, pose, starting_values
 from natmort.tags.findings.quantities import rate_quantities
 from natmort.tags.findings.uncertainty import from_curvature
-from natmort.tags.planning.request import read_request
+from natmort.tags.planning.spec import read_spec
 from natmort.tags.prediction.event_effects import FADING
 from natmort.tags.settings import FitSettings
 
@@ -27,7 +27,7 @@ def planned(**ocean):
     fish = natmort.simulate(**OCEAN | ocean).tables["fish"].frame
     settings = FitSettings.parse(FIT | {"tags": fish})
     records = read_tags(settings)
-    return read_request(settings, records).plan_for(records)
+    return read_spec(settings, records).plan_for(records)
 
 
 def timed_fit(plan):

@@ -8,8 +8,9 @@ from harness import Measurement, print_measurements
 
 import natmort
 from natmort.data.tags import read_tags
-from natmort.tags.fit import fit_plan
-from natmort.tags.planning.request import read_request
+from natmort.tags.fit import to_result
+from natmort.tags.fitted import fit_model
+from natmort.tags.planning.spec import read_spec
 from natmort.tags.settings import FitSettings
 
 REPLICATES = 200
@@ -46,7 +47,7 @@ def replicate(release_years: int, seed: int) -> pd.Series:
     settings = FitSettings.parse({"tags": fish, "reporting": reporting})
     records = read_tags(settings)
     # As `natmort.fit`, less the refits and tables, which change no estimate.
-    result = fit_plan(read_request(settings, records).plan_for(records), brief=True)
+    result = to_result(fit_model(read_spec(settings, records).plan_for(records)), refit=False)
     return result.estimates.query("quantity == 'M'").iloc[0]
 
 

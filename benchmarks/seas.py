@@ -11,7 +11,8 @@ from natmort.simulation.programme import run_programme
 from natmort.simulation.trials.settings import ValidateSettings
 from natmort.simulation.trials.trial import make_trial
 from natmort.simulation.trials.true_values import Truth
-from natmort.tags.fit import analyse, to_result
+from natmort.tags.fit import to_result
+from natmort.tags.fitted import fit_model
 
 MOVING = {"ocean": "moving"}
 BEST_GROUNDS = MOVING | {"patchiness": 1.3, "aim": 1.5, "diffusion": 12000, "dates": "quarter"}
@@ -37,8 +38,8 @@ def both_fits(trial, index, rng) -> pd.DataFrame:
     records = programme.records()
     for effects in (True, False):
         changed = trial.request.settings.changed(event_effects=effects, log_intervals=not effects)
-        analysis = analyse(replace(trial.request, settings=changed).plan_for(records), brief=True)
-        result, found = to_result(analysis, brief=True), analysis.found
+        analysis = fit_model(replace(trial.request, settings=changed).plan_for(records))
+        result, found = to_result(analysis, refit=False), analysis.found
         said = changed.model_dump(include={"split", "split_by"}) | dict(result.settings)
         truth = Truth(programme, result.estimates, said).values()
         m = result.estimates.assign(truth=truth).query("quantity == 'M'")

@@ -28,7 +28,7 @@ def warm() -> None:
     from natmort.tags.estimate import estimate
     from natmort.tags.findings.quantities import rate_quantities
     from natmort.tags.findings.refits import prepare_bootstrap, replicate
-    from natmort.tags.planning.request import read_request
+    from natmort.tags.planning.spec import read_spec
     from natmort.tags.settings import FitSettings
 
     tags = shared("data/mfcl/skj-2022.tag")
@@ -36,7 +36,7 @@ def warm() -> None:
     records, seconds = read_tags(settings), []
     for _ in range(FITS):
         started = time.perf_counter()
-        found = estimate(read_request(settings, records).plan_for(records))
+        found = estimate(read_spec(settings, records).plan_for(records))
         assert found.fit.hessian_covariance[1]
         seconds.append(time.perf_counter() - started)
     rates = rate_quantities(found.model, found.fit.parameters)

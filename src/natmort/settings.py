@@ -300,6 +300,13 @@ class Settings(BaseModel):
         None, "Title of the report, such as the name of the stock.", group="Output", metavar="TEXT"
     )
 
+    copy_inputs: bool = option(
+        True,
+        "Keep copies of the input files in the --out folder, so that it can be repeated anywhere. "
+        "Turn it off if they are confidential.",
+        group="Output",
+    )
+
     _usage: Usage = PrivateAttr(default_factory=Usage)
 
     @property
@@ -339,7 +346,7 @@ class Settings(BaseModel):
 
     def only(self, part: "type[Part]") -> "Part":
         """Those of the settings that a base class declares, for code that needs no others."""
-        given = self.model_fields_set & part.model_fields.keys() - {"out", "title"}
+        given = self.model_fields_set & part.model_fields.keys() - Settings.model_fields.keys()
         return self.derived(part, {name: getattr(self, name) for name in given})
 
     def derived(self, kind: "type[Part]", values: Mapping[str, Any]) -> "Part":

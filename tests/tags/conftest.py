@@ -3,7 +3,7 @@ import pytest
 import natmort
 from natmort.data.tags import read_tags
 from natmort.tags.estimate import estimate
-from natmort.tags.planning.request import read_request
+from natmort.tags.planning.spec import read_spec
 from natmort.tags.settings import FitSettings
 
 OCEAN = {"classes": [41, 51, 61, 71], "growth": [80.3, 0.848], "linf_sd": 5, "reporting": 0.58}
@@ -38,7 +38,7 @@ def estimated():
     def run(fish, **settings):
         parsed = FitSettings.parse({"tags": fish} | OCEAN | settings)
         records = read_tags(parsed)
-        return estimate(read_request(parsed, records).plan_for(records))
+        return estimate(read_spec(parsed, records).plan_for(records))
 
     return run
 

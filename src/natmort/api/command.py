@@ -40,6 +40,8 @@ class Command:
     @cached_property
     def rules(self) -> list[Rule[Any]]:
         books = getattr(import_module(f"natmort.{self.analysis_at.split(':')[0]}"), "RULEBOOKS", ())
+        if {"growth", "like"} & self.settings.model_fields.keys():
+            books = (*books, _imported("inputs.earlier_checks:EARLIER_RESULTS"))
         return [rule for book in books for rule in book.rules]
 
     def run(self, settings: Settings, spell: Callable[[str], str] = str) -> Result:

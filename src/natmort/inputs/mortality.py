@@ -38,7 +38,7 @@ Where = list[tuple[str, str]]
 # A growth curve that gives ages. It is asked for only where M goes by size.
 GrowthOf = Callable[[], GrowthCurve]
 # How a fit marks a class that fish outgrow before they have mixed.
-_TAGGING_DEATHS = "tagging deaths"
+TAGGING_DEATHS = "may be tagging deaths"
 # A size is doubted too if its M is this many times what 1/length gives from the next.
 _STEEPEST = 2.0
 
@@ -343,8 +343,8 @@ def _first_trusted(lengths: np.ndarray, m: np.ndarray, flags: tuple[str, ...]) -
     """The first size past those whose M may be deaths from tagging: unmarked, if there is one."""
     steep = np.r_[m[:-1] * lengths[:-1] > _STEEPEST * m[1:] * lengths[1:], False]
     # A neighbour whose M fell to zero, or is doubted for another reason, shows nothing.
-    steep[:-1] &= [not flag or _TAGGING_DEATHS in flag for flag in flags[1:]]
-    doubted = steep | [_TAGGING_DEATHS in flag for flag in flags]
+    steep[:-1] &= [not flag or TAGGING_DEATHS in flag for flag in flags[1:]]
+    doubted = steep | [TAGGING_DEATHS in flag for flag in flags]
     if not doubted[0]:
         return 0
     others = np.flatnonzero(~doubted).tolist() or [len(m) - 1]

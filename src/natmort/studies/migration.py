@@ -11,8 +11,14 @@ def migrated(
     command: Command, values: dict[str, Any], format: int, *, saved: bool
 ) -> dict[str, Any]:
     """`saved` says that natmort wrote the file, with every default in it."""
-    if format > 1:
-        return values
+    if format < 2:
+        values = _from_format_1(command, values, saved=saved)
+    if format < 3 and "defaults" in command.settings.model_fields:
+        values = {"defaults": 2} | values
+    return values
+
+
+def _from_format_1(command: Command, values: dict[str, Any], *, saved: bool) -> dict[str, Any]:
     unset: set[str] = set()
     if saved and command.name == "compare" and "preset" in f"{values.keys()} {values.get('vary')}":
         # These defaults were written although the preset had replaced them.

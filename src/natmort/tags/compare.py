@@ -10,12 +10,10 @@ import pandas as pd
 from natmort.errors import InputError
 from natmort.inference.many_fits import run_many
 from natmort.inference.result import VALUE_COLUMNS, Check, Result, Table
-from natmort.inference.rules import listing
-from natmort.inference.verdicts import verdict
+from natmort.inference.rules import judge
 from natmort.inputs.mortality_sources import mortality_of
 from natmort.tags.averaging import (
     COUNTS,
-    Average,
     Estimates,
     average,
     average_mortality,
@@ -23,11 +21,15 @@ from natmort.tags.averaging import (
 )
 from natmort.tags.compare_settings import CompareSettings
 from natmort.tags.findings import tables
-from natmort.tags.findings.wording import describe_m
-from natmort.tags.fit import analyse, to_result
+from natmort.tags.findings.answer import describe_m
+from natmort.tags.fit import RULEBOOKS as OF_EACH_FIT
+from natmort.tags.fit import to_result
+from natmort.tags.fitted import fit_model
 from natmort.tags.grid import Grid, make_grid
 from natmort.tags.planning.presets import left_to_presets
+from natmort.tags.rules.ranking import RULES, Ranking
 
+RULEBOOKS = (*OF_EACH_FIT, RULES)
 _MOST_COLUMNS = 9
 
 
@@ -81,10 +83,9 @@ def compare_fits(settings: CompareSettings) -> Result:
         estimates=estimates,
         covariance=averaged.covariance,
         checks=(
-            _check_fits(models),
-            *_check_groups(models, names, best),
-            *_check_average(weights, averaged),
+            *judge(Ranking(models, names, best, weights[averaged.silent]), RULES).checks,
             *leader.checks,
+            *_failed_by_others(leader, {n: entries[n] for n in weights.index[weights >= COUNTS]}),
         ),
         findings=_findings(models, names, best, estimates, entries[best]),
         notes=(
@@ -98,7 +99,12 @@ def compare_fits(settings: CompareSettings) -> Result:
             f"variance between models added. The best model was as follows. {leader.methods}"
         ),
         tables={**_tables(models, names, entries), **leader.tables},
-        details={**leader.details, "best": best, "degrees_of_freedom": None},
+        details={
+            **leader.details,
+            "best": best,
+            "degrees_of_freedom": None,
+            "leading_findings": 1 + leader.details["leading_findings"],
+        },
         settings=left_to_presets(settings),
         _gives={"m": average_mortality(curves, weights.to_numpy(), averaged).to_json()},
     )
@@ -108,30 +114,30 @@ def _fit_cell(grid: Grid, index: int, rng: np.random.Generator) -> Entry:
     job = grid.cells[index].job
     if isinstance(job, str):
         raise InputError(job)
-    request, records = job
+    spec, records = job
     # A fit with no split of its own cannot keep periods apart.
-    columns = tuple(name for name in grid.columns if name != "period" or request.settings.split)
-    analysis = analyse(request.plan_for(records, columns), brief=True)
-    found, plan = analysis.found, analysis.found.plan
+    columns = tuple(name for name in grid.columns if name != "period" or spec.settings.split)
+    fit = fit_model(spec.plan_for(records, columns))
+    found, plan = fit.found, fit.found.plan
     counts = found.model.layout.counts(found.model.returns, with_mixing=True)
     data = hashlib.sha256(found.fit.problem.likelihood.encode())
     data.update(repr(grid.cells[index].from_outside).encode())
     for values in (counts.cell, counts.observed.round(6), counts.trials.round(6)):
         data.update(values.tobytes())
-    result = replace(to_result(analysis, brief=True), settings={})
+    result = replace(to_result(fit), settings={})
     rows = tables.rows_in(result.estimates, result.estimates["quantity"] == "M")
     assert result.covariance is not None
-    degrees = analysis.uncertainty.degrees_of_freedom[: len(rows)]
+    degrees = fit.uncertainty.degrees_of_freedom[: len(rows)]
     return Entry(
         result=result,
         m=Estimates(
             rows,
             result.covariance[: len(rows), : len(rows)],
             degrees,
-            analysis.uncertainty.powers[: len(rows)],
+            fit.uncertainty.powers[: len(rows)],
         ),
         criterion=found.criterion,
-        tests=analysis.tests,
+        tests=fit.tests,
         data=data.hexdigest(),
         mixing=f"{found.model.layout.cohorts.mixing_steps.tolist()} by {plan.settings.mixing_by}",
         scale=found.fit.problem.scale,
@@ -163,38 +169,15 @@ def _ranked(entries: dict[int, Entry]) -> pd.DataFrame:
     return pd.concat(frames)
 
 
-def _check_groups(models: pd.DataFrame, names: pd.Series, best: int) -> list[Check]:
-    """Which group gives the estimates is an accident of the grid, and not a finding."""
-    others = models.index[(models["group"] > 1) & (models["flag"] == "")]
-    if others.empty:
-        return []
-    fault = (
-        f"The estimates are those of the group with model {best} ({names[best]}). The returns "
-        f"cannot choose between that and model {listing([f'{n} ({names[n]})' for n in others])}."
-    )
-    remedy = "Read each model's M in sensitivity.csv. For one answer, run again with one choice."
-    return [Check("groups", False, fault, remedy)]
-
-
-def _check_average(weights: pd.Series, averaged: Average) -> list[Check]:
-    silent = weights[averaged.silent]
-    if silent.sum() < COUNTS:
-        return []
-    fault = (
-        f"Model {listing([str(model) for model in silent.index])} has other periods or levels than "
-        f"the best model, so {silent.sum():.0%} of the weight is left out of the average."
-    )
-    return [Check("average", False, fault, "Read each model's M in sensitivity.csv.")]
-
-
-def _check_fits(models: pd.DataFrame) -> Check:
-    lost = (models["flag"] != "").to_numpy()
-    which = listing([str(model) for model in models.index], lost)
-    fault = f"{lost.sum()} of {len(lost)} fits failed or did not converge: model {which}."
-    remedy = "The model table says why. They take no part in the ranking."
-    return verdict(
-        "fits", fault if lost.any() else None, f"All {len(lost)} fits converged.", remedy
-    )
+def _failed_by_others(leader: Result, counted: dict[int, Entry]) -> list[Check]:
+    """The average rests on every model with some weight, so their failed checks are its own."""
+    known, checks = {check.name for check in leader.checks if not check.passed}, []
+    for model, entry in counted.items():
+        for check in (own for own in entry.result.checks if not own.passed):
+            if check.name not in known:
+                checks.append(replace(check, message=f"In model {model}: {check.message}"))
+                known.add(check.name)
+    return checks
 
 
 def _findings(
@@ -214,6 +197,8 @@ def _findings(
     findings.append(
         describe_m(estimates, tables.m_names(estimates), exact_reporting=leader.exact_reporting)
     )
+    asked = leader.result.details["leading_findings"]
+    findings += leader.result.findings[1:asked]
     if (models["group"] > 1).any():
         findings.append(
             "Fits in other groups have other data, inputs or likelihood. Read them side by "
@@ -222,9 +207,9 @@ def _findings(
     if ranked > 1 and not leader.event_effects:
         findings.append(
             f"{criterion} takes no account of fish tagged together sharing a fate, and so favours "
-            "changes that are not there. Rely on the tests of change; the best model's follow."
+            "changes that are not there. Rely on the tests of change, which are the best model's."
         )
-    return (*findings, *leader.result.findings[1:])
+    return (*findings, *leader.result.findings[asked:])
 
 
 def _tables(models: pd.DataFrame, names: pd.Series, entries: dict[int, Entry]) -> dict[str, Table]:

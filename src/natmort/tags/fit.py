@@ -1,7 +1,6 @@
 """M and F from tags: the whole analysis, from settings to a Result."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,46 +8,30 @@ import pandas as pd
 
 from natmort.data.steps import date_span
 from natmort.data.tags import read_tags
-from natmort.inference.ledger import override
 from natmort.inference.many_fits.job import one_thread
-from natmort.inference.result import VALUE_COLUMNS, Check, Result, Table, add_flag
+from natmort.inference.result import Result, Table
 from natmort.inputs.assessment_tags import AssessedReporting
-from natmort.inputs.mortality import Mortality
-from natmort.tags.estimate import TagFit, estimate
-from natmort.tags.findings import overview, refits, tables, wording
-from natmort.tags.findings.angler_checks import check_rewards_and_fates, mark_doubtful_fates
+from natmort.tags.findings import answer, overview, tables, wording
 from natmort.tags.findings.assumptions import assumptions
-from natmort.tags.findings.change import Comparison, find_comparisons, joint_test
-from natmort.tags.findings.data_checks import check_data
-from natmort.tags.findings.estimate_checks import check_estimates
-from natmort.tags.findings.first_year import check_first_year
-from natmort.tags.findings.fishery_mix import check_fishery_mix
-from natmort.tags.findings.inspection import Inspection
-from natmort.tags.findings.joining import AdultPrior, join_priors
 from natmort.tags.findings.quantities import (
     ESTIMATES,
     F_BY_EVENT,
     F_BY_TIME,
-    KNOTS,
     M_BY_AGE,
     M_BY_LENGTH,
-    Quantity,
-    curve_quantities,
-    knot_quantities,
-    mean_f_quantities,
     rate_quantities,
 )
-from natmort.tags.findings.rests_on import rests_on
-from natmort.tags.findings.uncertainty import Uncertainty, from_curvature
+from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.findings.yearly_rates import Estimates, describe_fates, with_yearly_rates
+from natmort.tags.fitted import Fitted, fit_model
 from natmort.tags.input_profile import profile_input, read_profile
-from natmort.tags.mixing import MixingChoice, choose_mixing
+from natmort.tags.mixing import MixingChoice
 from natmort.tags.planning.from_assessment import with_tag_file
-from natmort.tags.planning.plan import Plan
-from natmort.tags.planning.request import NO_LENGTHS, read_request
+from natmort.tags.planning.spec import NO_LENGTHS, read_spec
+from natmort.tags.rules.judging import BOOKS, judge_fit
 from natmort.tags.settings import FitSettings
 
-_CLASS_COLUMNS = {"length": ["size_class", "size_from", "size_to"], "age": ["age_class", "age_to"]}
+RULEBOOKS = BOOKS
 _CURVES = {
     F_BY_TIME: "F through time",
     F_BY_EVENT: "F by event",
@@ -57,53 +40,19 @@ _CURVES = {
 }
 
 
-@dataclass(frozen=True)
-class Analysis:
-    found: TagFit
-    quantities: list[Quantity]
-    comparisons: list[Comparison]
-    uncertainty: Uncertainty
-    mixing: MixingChoice | None
-    adult: AdultPrior | None
-
-    def places(self, rows: list[Quantity]) -> list[int]:
-        place_of = {id(row): place for place, row in enumerate(self.quantities)}
-        return [place_of[id(row)] for row in rows]
-
-    @cached_property
-    def tests(self) -> list[dict[str, Any]]:
-        """The test of change of each comparison."""
-        sure, tests = self.uncertainty, []
-        for comparison in self.comparisons:
-            own = self.places(comparison.ratios)
-            covariance, degrees = sure.covariance[np.ix_(own, own)], sure.degrees_of_freedom[own]
-            tests.append(
-                joint_test(comparison, sure.value[own], sure.slopes[own], covariance, degrees)
-            )
-        return tests
-
-    def shown_in(self, table: str) -> np.ndarray:
-        return np.array([row.table == table for row in self.quantities])
-
-
 def fit_tags(settings: FitSettings) -> Result:
     settings = with_tag_file(settings)
     records = read_tags(settings)
-    plan = read_request(settings, records).plan_for(records)
+    plan = read_spec(settings, records).plan_for(records)
     if "length" not in plan.measured:
-        override("length_unit", NO_LENGTHS)
-    return fit_plan(plan)
-
-
-def fit_plan(plan: Plan, *, brief: bool = False, refit: bool = True) -> Result:
-    """`brief` leaves out what only figures and files need. `refit` finds what M rests on."""
+        settings.usage.override("length_unit", NO_LENGTHS)
     profile = plan.settings.profile and read_profile(plan.settings.profile, plan.inputs)
     with one_thread():
-        analysis = analyse(plan, brief=brief)
-        result = to_result(analysis, brief=brief, refit=refit and not brief)
+        fit = fit_model(plan, brief=False)
+        result = to_result(fit)
         if not profile:
             return result
-        objective, m = profile_input(analysis.found, analysis.quantities, profile)
+        objective, m = profile_input(fit.found, fit.quantities, profile)
     name = profile.name.replace("_", " ")
     added = {
         "profile": Table(f"Rise in the objective and its parts, by {name}", objective, shown=True),
@@ -113,54 +62,33 @@ def fit_plan(plan: Plan, *, brief: bool = False, refit: bool = True) -> Result:
     return replace(result, tables={**result.tables, **added})
 
 
-def analyse(plan: Plan, *, brief: bool) -> Analysis:
-    mixing = choose_mixing(plan) if plan.settings.mixing == "auto" else None
-    found, adult = join_priors(mixing.chosen if mixing else estimate(plan))
-    model, parameters = found.model, found.fit.parameters
-    rates = rate_quantities(model, parameters)
-    comparisons = find_comparisons(model, rates, parameters)
-    knots = knot_quantities(model, parameters)
-    quantities = [
-        *rates,
-        *([adult.quantity] if adult and model.m.two_stage is None else []),
-        *(ratio for comparison in comparisons for ratio in comparison.ratios),
-        *knots,
-        *([] if brief else curve_quantities(model, parameters, rates)),
-        *([] if brief else mean_f_quantities(model, len(parameters), rates)),
-    ]
-    uncertainty = from_curvature(found, quantities)
-    if plan.settings.intervals == "profile":
-        uncertainty = refits.profile(found, quantities, uncertainty)
-    elif plan.settings.intervals == "bootstrap" and uncertainty.method != "scaled hessian":
-        uncertainty = refits.bootstrap(found, quantities, uncertainty)
-    return Analysis(found, quantities, comparisons, uncertainty, mixing, adult)
-
-
-def to_result(analysis: Analysis, *, brief: bool, refit: bool = False) -> Result:
-    found, quantities, sure = analysis.found, analysis.quantities, analysis.uncertainty
-    plan, shown = found.plan, analysis.shown_in(ESTIMATES)
+def to_result(fit: Fitted, *, refit: bool = True) -> Result:
+    """A brief fit gets no tables. Without `refit`, nothing is said of what M rests on."""
+    found, quantities, sure, plan = fit.found, fit.quantities, fit.uncertainty, fit.plan
+    judged = judge_fit(fit, refit=refit)
     rows, covariance = tables.all_rows(quantities, sure)
-    checks, refitted = _checked(analysis, rows, refit=refit)
-    findings = _findings(analysis, rows)
-    extra = {} if brief else _tables(analysis, rows)
+    rows["flag"] = judged.flags
+    findings = _findings(fit, rows)
+    extra = {} if fit.brief else _tables(fit, rows)
     if plan.inputs.assessed_m is not None:
         extra["assessment_m"] = Table("The assessment's present M", plan.inputs.assessed_m)
-    if refitted is not None:
-        extra["rests_on"] = Table("What M rests on", refitted)
+    if judged.sensitivity:
+        extra["rests_on"] = Table("What M rests on", judged.sensitivity.table())
     if "variance" in extra:
-        findings.append(wording.describe_variance(extra["variance"].frame))
-    methods, references = wording.methods(found, sure, analysis.adult)
+        findings.append(answer.describe_variance(extra["variance"].frame))
+    methods, references = wording.methods(found, sure, fit.adult)
     notes = (plan.records.notes, plan.notes, found.model.layout.cohorts.notes)
     every = Estimates(rows, covariance, sure.degrees_of_freedom)
-    fitted = every.take(shown) if brief else with_yearly_rates(found.model, quantities, every)
-    mark_doubtful_fates(fitted.rows, checks)
+    fitted = every.take(fit.shown_in(ESTIMATES))
+    if not fit.brief:
+        fitted = with_yearly_rates(found.model, quantities, every)
     findings += describe_fates(found.model)
     degrees = {"degrees_of_freedom": fitted.degrees_of_freedom.tolist()}
     return Result(
         command="fit",
         estimates=fitted.rows,
         covariance=fitted.covariance,
-        checks=checks,
+        checks=judged.checks,
         converged=found.fit.optimum.converged,
         released=float(plan.records.releases["count"].sum()),
         returned=float(found.model.returns.count.sum()),
@@ -174,101 +102,28 @@ def to_result(analysis: Analysis, *, brief: bool, refit: bool = False) -> Result
         methods=methods,
         references=references,
         tables=extra,
-        details=_details(analysis) | degrees | {"tests": analysis.tests},
+        details=_details(fit) | degrees | {"tests": fit.tests},
         settings=plan.resolved_settings(),
-        _gives={"m": _mortality(analysis, rows, covariance).to_json()},
+        _gives={"m": fit.mortality(judged.flags).to_json()},
     )
 
 
-def _mortality(analysis: Analysis, rows: pd.DataFrame, covariance: np.ndarray) -> Mortality:
-    """M as later commands take it. A curve goes by its knots, with the flags of their classes."""
-    plan, rate = analysis.found.plan, analysis.found.model.m
-    own = analysis.shown_in(KNOTS)
-    if own.any():
-        is_m = analysis.shown_in(ESTIMATES) & (rows["quantity"] == "M")
-        rows = _with_flags_of_classes(rows, rows[is_m]).drop(
-            columns=_CLASS_COLUMNS[rate.smooth_in], errors="ignore"
-        )
-    else:
-        own = analysis.shown_in(ESTIMATES)
-    curves = {
-        "growth": plan.inputs.growth and plan.inputs.curve,
-        "maturity": rate.two_stage and rate.two_stage.maturity,
-    }
-    return Mortality.from_estimates(
-        rows[own],
-        covariance[np.ix_(own, own)],
-        shape="two-stage"
-        if rate.two_stage
-        else "spline"
-        if rate.spline
-        else "power"
-        if rate.is_smooth
-        else "steps",
-        life={name: curve.text for name, curve in curves.items() if curve},
-        first_mature=rate.two_stage and rate.two_stage.first_mature,
-        covered=plan.covered,
-    )
-
-
-def _with_flags_of_classes(rows: pd.DataFrame, by_class: pd.DataFrame) -> pd.DataFrame:
-    keys = list(rows.columns.drop([*VALUE_COLUMNS, "length", "age"], errors="ignore"))
-    flags = rows[keys].merge(by_class.drop_duplicates(keys), "left", keys)["flag"]
-    return rows.assign(flag=flags.fillna("").to_numpy())
-
-
-def _checked(
-    analysis: Analysis, rows: pd.DataFrame, *, refit: bool
-) -> tuple[tuple[Check, ...], pd.DataFrame | None]:
-    """The checks, whose flags are put on the rows; and the table of what M rests on."""
-    seen = Inspection(analysis.found, analysis.quantities, analysis.uncertainty)
-    check_estimates(seen)
-    check_data(seen)
-    check_rewards_and_fates(seen)
-    check_fishery_mix(seen)
-    for check in analysis.found.plan.checks:
-        seen.add(check, "growth does not suit the fish" if check.name == "growth units" else "")
-    if analysis.mixing:
-        seen.add(analysis.mixing.check())
-    if analysis.adult:
-        rests_on_prior = analysis.uncertainty.slopes @ analysis.adult.quantity.weights[0] != 0
-        seen.add(analysis.adult.conflict(), "prior conflicts with tags", rests_on_prior)
-        if of_ages := analysis.adult.check_ages(analysis.found.plan.inputs.prior_curve):
-            seen.add(of_ages, "prior of other ages", rests_on_prior)
-    found = analysis.found
-    refitted = None
-    if refit and found.fit.optimum.converged:
-        check_first_year(seen)
-        refitted = rests_on(seen)
-    for reason, which in seen.flags.items():
-        add_flag(rows, which, reason)
-    return tuple(seen.checks), refitted
-
-
-def _findings(analysis: Analysis, rows: pd.DataFrame) -> list[str]:
-    is_m = analysis.shown_in(ESTIMATES) & (rows["quantity"] == "M")
-    labels = [analysis.quantities[place].label for place in np.flatnonzero(is_m)]
-    findings = [
-        wording.describe_m(
-            rows[is_m],
-            labels,
-            exact_reporting="reporting" not in analysis.found.model.inputs.sources,
-        )
-    ]
-    for comparison, test in zip(analysis.comparisons, analysis.tests, strict=True):
-        own = analysis.places(comparison.ratios)
-        finding = wording.describe_test(comparison, test, rows.iloc[own])
-        doubts = {flag for flags in rows["flag"].iloc[own] for flag in flags.split("; ")}
-        if doubts & {"interval too narrow", "few events", "did not converge", "fisheries differ"}:
-            finding += " This test cannot be trusted; see the checks."
-        findings.append(finding)
-    if isinstance(rates := analysis.found.model.inputs.reporting, AssessedReporting):
+def _findings(fit: Fitted, rows: pd.DataFrame) -> list[str]:
+    """The first is the headline, and the next are any changes in M that were asked about."""
+    labels = [fit.labels[place] for place in np.flatnonzero(fit.is_m)]
+    exact = "reporting" not in fit.model.inputs.sources
+    findings = [answer.describe_m(rows[fit.is_m], labels, exact_reporting=exact)]
+    tested = zip(fit.comparisons, fit.tests, strict=True)
+    for comparison, test in sorted(tested, key=lambda pair: not pair[0].was_asked):
+        ratios = rows.iloc[fit.places(comparison.ratios)]
+        findings.append(answer.describe_test(comparison, test, ratios))
+    if isinstance(rates := fit.found.model.inputs.reporting, AssessedReporting):
         findings.append(rates.finding())
     return findings
 
 
-def _tables(analysis: Analysis, rows: pd.DataFrame) -> dict[str, Table]:
-    found, quantities, sure = analysis.found, analysis.quantities, analysis.uncertainty
+def _tables(fit: Fitted, rows: pd.DataFrame) -> dict[str, Table]:
+    found, quantities, sure = fit.found, fit.quantities, fit.uncertainty
     plan = found.plan
     made = {
         "fitted": Table("Observed and expected returns", tables.fitted_table(found), bulky=True)
@@ -277,10 +132,8 @@ def _tables(analysis: Analysis, rows: pd.DataFrame) -> dict[str, Table]:
     if len(plan.records.left_out):
         made["left-out"] = Table("Records left out", plan.records.left_out, bulky=True)
     for name, title in _CURVES.items():
-        if analysis.shown_in(name).any():
-            made[name] = Table(
-                title, _with_decimal_time(tables.rows_in(rows, analysis.shown_in(name)))
-            )
+        if fit.shown_in(name).any():
+            made[name] = Table(title, _with_decimal_time(tables.rows_in(rows, fit.shown_in(name))))
     if sure.influence is not None:
         made["influence"] = Table(
             "M without each event", tables.influence_table(found, quantities, sure)
@@ -292,14 +145,14 @@ def _tables(analysis: Analysis, rows: pd.DataFrame) -> dict[str, Table]:
         made["event-effects"] = Table(
             "Event effects, on the log scale", tables.effects_table(found)
         )
-    if plan.settings.model == "brownie":
+    if not plan.settings.has_paths:
         made["transition"] = Table("Growth in one step", tables.transition_table(found))
-    if analysis.adult:
+    if fit.adult:
         place = [row.name for row in quantities].index("M_adult")
         both = sure.value[place], sure.lower[place], sure.upper[place]
-        made["prior"] = Table("Adult M from tags and prior", analysis.adult.table(both), shown=True)
-    if analysis.mixing:
-        made |= _mixing_tables(analysis.mixing)
+        made["prior"] = Table("Adult M from tags and prior", fit.adult.table(both), shown=True)
+    if fit.mixing:
+        made |= _mixing_tables(fit.mixing)
     return made
 
 
@@ -324,12 +177,13 @@ def _mixing_tables(choice: MixingChoice) -> dict[str, Table]:
     }
 
 
-def _details(analysis: Analysis) -> dict[str, Any]:
-    found, sure = analysis.found, analysis.uncertainty
+def _details(fit: Fitted) -> dict[str, Any]:
+    found, sure = fit.found, fit.uncertainty
     timing = found.plan.timing
     return {
         **{f"{axis}_range": span for axis, span in found.plan.covered.items()},
         "growth": found.plan.inputs.growth and found.plan.inputs.curve.text,
+        "leading_findings": 1 + sum(own.was_asked for own in fit.comparisons),
         "events": sure.events,
         "intervals": sure.method,
         "criterion": found.criterion,

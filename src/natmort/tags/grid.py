@@ -1,6 +1,7 @@
 """The fits that `--vary` asks for."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -9,19 +10,19 @@ from natmort.data.records import TagRecords
 from natmort.data.settings import TagSettings
 from natmort.data.tags import read_tags
 from natmort.errors import InputError, suggest
-from natmort.inference.formula import formula_text, parse_formula
-from natmort.inference.ledger import override
+from natmort.inference.formula import formula_text
 from natmort.settings import setting_name, split_pairs
 from natmort.tags.compare_settings import CompareSettings
+from natmort.tags.planning.formulas import parse_terms
 from natmort.tags.planning.from_assessment import with_tag_file
 from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.presets import with_preset
-from natmort.tags.planning.request import NO_LENGTHS, Request, read_request
+from natmort.tags.planning.spec import NO_LENGTHS, Spec, read_spec
 from natmort.tags.settings import FitSettings
 
 MOST_FITS = 1000
 UNSET = "none"
-_FIXED = ("out", "title", "workers", "scheduler", "profile")
+_FIXED = ("out", "title", "copy_inputs", "workers", "scheduler", "profile")
 # What is known from outside the returns. They fit about as well with any value, at another M.
 _FROM_OUTSIDE = (
     "reporting", "shedding", "tag_mortality", "hooking_mortality", "corrections", "growth",
@@ -34,7 +35,7 @@ class Cell:
     # The varied settings, as the user wrote them.
     varied: dict[str, str]
     # The fit and its fish, or why those could not be read.
-    job: tuple[Request, TagRecords] | str
+    job: tuple[Spec, TagRecords] | str
 
     @property
     def from_outside(self) -> list[str]:
@@ -60,29 +61,31 @@ def make_grid(settings: CompareSettings) -> Grid:
     plans: list[Plan] = []
     for values in product(*axes.values()):
         varied = dict(zip(axes, values, strict=True))
-        own = FitSettings.parse(base | {name: _value(text) for name, text in varied.items()})
+        own = settings.derived(FitSettings, base | {x: _value(text) for x, text in varied.items()})
         own = with_tag_file(own)
         selection = tuple(text for name, text in varied.items() if name in TagSettings.model_fields)
         if selection not in read:
             read[selection] = _records(own)
         records = read[selection]
         if splits and not isinstance(records, str):
-            own, varied = _split_or_not(own, varied, records, splits[0])
+            # A formula that cannot be read fails its own fit, below.
+            with suppress(InputError):
+                own, varied = _split_or_not(own, varied, records, splits[0])
         if tuple(varied.values()) in cells:
             continue
-        job: tuple[Request, TagRecords] | str
+        job: tuple[Spec, TagRecords] | str
         try:
             if isinstance(records, str):
                 raise InputError(records)
-            job = read_request(own, records), records
+            job = read_spec(own, records), records
             plans.append(job[0].plan_for(records))
         except InputError as error:
             job = str(error)
         cells[tuple(varied.values())] = Cell(varied, job)
     if not any("length" in plan.measured for plan in plans):
-        override("length_unit", NO_LENGTHS)
+        settings.usage.override("length_unit", NO_LENGTHS)
     if not any(plan.settings.intervals == "bootstrap" for plan in plans):
-        override("seed", "it needs --intervals bootstrap")
+        settings.usage.override("seed", "it needs --intervals bootstrap")
     columns = dict.fromkeys(name for plan in plans for name in plan.columns)
     return Grid(list(cells.values()), tuple(columns))
 
@@ -95,7 +98,7 @@ def _axes(settings: CompareSettings) -> dict[str, list[str]]:
         if name not in known:
             raise InputError(f"--vary: '{written}' is not a setting of fit; {suggest(name, known)}")
         if name in settings.model_fields_set:
-            override(name, "--vary sets it")
+            settings.usage.override(name, "--vary sets it")
         axes[name] = list(dict.fromkeys([*axes.get(name, []), value or UNSET]))
     if (count := math.prod(map(len, axes.values()))) > MOST_FITS:
         raise InputError(f"--vary asks for {count:,} fits; give at most {MOST_FITS:,} at a time")
@@ -122,7 +125,7 @@ def _split_or_not(
     """
     filled = with_preset(settings, records)[0]
     formulas = {name: getattr(filled, name) for name in ("m", "f") if getattr(filled, name)}
-    terms = {name: parse_formula(text, f"--{name}", str) for name, text in formulas.items()}
+    terms = {name: parse_terms(text, f"--{name}", records) for name, text in formulas.items()}
     if settings.split and any("period" in term for own in terms.values() for term in own):
         return settings, varied
     without = {

@@ -8,8 +8,6 @@ from scipy.special import chdtrc
 
 from natmort.data.steps import count_steps
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import TagFit, estimate
 from natmort.tags.planning.plan import Plan
 
@@ -26,25 +24,6 @@ class MixingChoice:
     @property
     def chosen(self) -> TagFit:
         return self.candidates[self.steps]
-
-    def check(self) -> Check:
-        span = self.chosen.plan.timing.span(self.steps)
-        test = self.chosen.plan.settings.mixing_test.replace("aic", "AIC").replace("-", " ")
-        said = f"A mixing period of {span} was chosen by {test}"
-        plan, remedy = self.chosen.plan, "See in the mixing table whether M has settled."
-        asked = count_steps(plan.settings.max_mixing, plan.timing.step, "--max-mixing")
-        if self.steps == asked < plan.timing.steps - 1:
-            remedy += f" If not, give --max-mixing {asked + 2}."
-        else:
-            remedy += " A longer period would leave no return to fit."
-        return verdict(
-            "mixing period",
-            f"{said}, and is the longest tried."
-            if self.steps == len(self.candidates) - 1
-            else None,
-            f"{said}.",
-            remedy,
-        )
 
 
 def choose_mixing(plan: Plan) -> MixingChoice:

@@ -268,6 +268,20 @@ class ModelSettings(ManyFitsSettings):
         group=UNCERTAINTY,
         metavar="INPUT=VALUES",
     )
+    defaults: int = option(
+        3,
+        "Whose defaults decide the model: 3 is this version's, and 2 those of natmort 0.1, with "
+        "which older studies are repeated.",
+        group=_MODEL,
+        metavar="2|3",
+        ge=2,
+        le=3,
+    )
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether fish grow along their own curves, and do not jump between classes each step."""
+        return self.model == "attrition"
 
 
 class InputSettings(LossSettings):

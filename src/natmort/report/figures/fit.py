@@ -23,13 +23,16 @@ _MOST_THROUGH_TIME = 4
 def figures(result: Result) -> list[Plate]:
     tables = {name: table.frame for name, table in result.tables.items()}
     by_quantity = dict(list(result.estimates.groupby("quantity")))
-    m, f = by_quantity["M"], by_quantity["F"]
+    m, f = by_quantity["M"], by_quantity.get("F_total", by_quantity["F"])
     plates = [m_plate(result, m)]
     through_time = "decimal_year" in tables.get("f-by-time", ())
     if set(_TIMES).isdisjoint(display.factor_columns(f)) or not through_time:
-        caption = rates.rate_caption(
-            f, "Fishing mortality per year" + " at the average time," * through_time
-        )
+        subject = "Fishing mortality per year"
+        if "F_total" in by_quantity:
+            subject += " by all fisheries together"
+        if through_time:
+            subject += " at the average time,"
+        caption = rates.rate_caption(f, subject)
         plates.append(Plate("f", caption, partial(rates.rate_figure, f, F_LABEL), "answer"))
     for rate in "MF":
         if f"{rate}_ratio" in by_quantity:

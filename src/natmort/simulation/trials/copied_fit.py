@@ -24,7 +24,7 @@ from natmort.simulation.trials.variation import LARGEST_LOG_SD, matched_variatio
 from natmort.tags.mixing import choose_mixing
 from natmort.tags.planning.from_assessment import with_assessment, with_tag_file
 from natmort.tags.planning.plan import Plan
-from natmort.tags.planning.request import Request, read_request
+from natmort.tags.planning.spec import Spec, read_spec
 from natmort.tags.prediction.releases import periods
 from natmort.tags.settings import FORMAT_1_DEFAULTS, FitSettings
 
@@ -49,7 +49,7 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
     records = read_tags(settings)
     settings = with_assessment(settings, records)[0].changed(assessment=None)
     _check_folders(result, found)
-    request = read_request(settings, records)
+    request = read_spec(settings, records)
     if request.settings.mixing == "auto":
         chosen = choose_mixing(request.plan_for(records)).steps
         request = replace(request, settings=request.settings.changed(mixing=chosen))
@@ -75,7 +75,7 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
     # Simulated fish are already corrected, and their fisheries grouped.
     inputs = replace(plan.inputs, groups=None, conditions=None, corrections=Uncertain.of(1.0))
     quick = request.settings.changed(intervals="hessian", profile=None)
-    variation = matched_variation(result, ocean, Request(quick, inputs, (), {}))
+    variation = matched_variation(result, ocean, Spec(quick, inputs, (), {}))
     ocean = replace(ocean, settings=ocean.settings.changed(**variation))
     return CopiedFit(ocean, _analysis(settings, plan), _notes(result, plan, variation))
 

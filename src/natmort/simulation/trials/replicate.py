@@ -13,7 +13,8 @@ from natmort.inputs.reporting import read_reporting
 from natmort.simulation.programme import Programme, run_programme, seeded_tags
 from natmort.simulation.trials.trial import Trial
 from natmort.simulation.trials.true_values import Truth, row_labels
-from natmort.tags.fit import analyse, to_result
+from natmort.tags.fit import to_result
+from natmort.tags.fitted import fit_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +37,8 @@ def run_replicate(trial: Trial, index: int, rng: np.random.Generator) -> Replica
     if trial.seeded:
         rates = read_reporting(_seeding_study(programme, rng), None, records, None, Reading())
         request = replace(request, inputs=replace(request.inputs, reporting=rates))
-    analysis = analyse(request.plan_for(records), brief=True)
-    result = to_result(analysis, brief=True)
+    analysis = fit_model(request.plan_for(records))
+    result = to_result(analysis, refit=False)
     if not result.converged:
         raise InputError("the fit did not converge.")
     settings = request.settings.model_dump(include={"split", "split_by"}) | dict(result.settings)

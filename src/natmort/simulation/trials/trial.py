@@ -31,7 +31,7 @@ from natmort.simulation.simulate import read_design
 from natmort.simulation.trials.copied_fit import CopiedFit, copy_fit
 from natmort.simulation.trials.settings import AnalysisSettings, StudySettings
 from natmort.tags.planning.formulas import OF_LENGTH, OF_TIME
-from natmort.tags.planning.request import Request, read_request
+from natmort.tags.planning.spec import Spec, read_spec
 from natmort.tags.settings import FitSettings
 
 BOOTSTRAP_REPLICATES = 200
@@ -49,7 +49,7 @@ _OF_F = {"f", "f_at", "fishery_f"}
 @dataclass(frozen=True, eq=False)
 class Trial:
     ocean: Ocean
-    request: Request
+    request: Spec
     notes: tuple[str, ...] = ()
     # Whether each replicate estimates reporting from its own seeded tags.
     seeded: bool = False
@@ -97,7 +97,7 @@ def make_trial(settings: StudySettings, copied: CopiedFit | None = None, **truth
     analysis = _overridden(analysis, assumed) | {"tags": "simulated fish", "replicates": replicates}
     # One programme shows the levels, and refuses settings that no replicate could use.
     records = run_programme(ocean, np.random.default_rng(0)).records()
-    request = read_request(FitSettings.parse(analysis), records)
+    request = read_spec(settings.derived(FitSettings, analysis), records)
     plan = request.plan_for(records)
     use(*["bootstrap_replicates"] * (plan.settings.intervals == "bootstrap"))
     if not (plan.formulas.uses(*OF_LENGTH, "age") or "length" in plan.inputs.reporting.by):

@@ -13,8 +13,9 @@ from natmort.errors import InputError
 from natmort.inference.result import Result
 from natmort.simulation.ocean import Ocean
 from natmort.simulation.programme import run_programme
-from natmort.tags.fit import fit_plan
-from natmort.tags.planning.request import Request
+from natmort.tags.fit import to_result
+from natmort.tags.fitted import fit_model
+from natmort.tags.planning.spec import Spec
 
 SPREADS = ("mixing_sd", "event_sd", "quarter_sd")
 # The first rounds only come near, and the last decides.
@@ -22,7 +23,7 @@ FITS_BY_ROUND = (2, 2, 6)
 LARGEST_LOG_SD = 1.5
 
 
-def matched_variation(real: Result, ocean: Ocean, request: Request) -> dict[str, float]:
+def matched_variation(real: Result, ocean: Ocean, request: Spec) -> dict[str, float]:
     """Settings of the ocean, starting from its own, that give fits which look like the real one."""
     if "fitted" not in real.tables:
         raise InputError("--like: the fit's fitted.csv is missing; put it back, or fit again")
@@ -39,12 +40,14 @@ def matched_variation(real: Result, ocean: Ocean, request: Request) -> dict[str,
     return variation.round(2).to_dict()
 
 
-def _simulated_symptoms(ocean: Ocean, request: Request, turn: int) -> pd.Series:
+def _simulated_symptoms(ocean: Ocean, request: Spec, turn: int) -> pd.Series:
     found = []
     for number in range(FITS_BY_ROUND[turn]):
         records = run_programme(ocean, np.random.default_rng([turn, number])).records()
         try:
-            found.append(_symptoms(fit_plan(request.plan_for(records), refit=False)))
+            found.append(
+                _symptoms(to_result(fit_model(request.plan_for(records), brief=False), refit=False))
+            )
         except InputError:
             # A sparse design can draw fish that allow no fit. The other draws stand in.
             continue

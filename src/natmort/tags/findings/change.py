@@ -29,6 +29,15 @@ class Comparison:
     first_level: str
     ratios: list[Quantity]
 
+    @property
+    def of_classes(self) -> bool:
+        return self.factor in _CLASSES
+
+    @property
+    def was_asked(self) -> bool:
+        """Whether it is a change in M, which only a formula that the user typed can have."""
+        return self.rate == "M" and not self.of_classes
+
 
 def find_comparisons(
     model: TagModel, rates: list[Quantity], parameters: np.ndarray

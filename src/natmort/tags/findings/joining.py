@@ -8,16 +8,13 @@ from scipy.special import stdtr
 
 from natmort.biology.ogives import Ogive, youngest_age
 from natmort.inference.lognormal import Lognormal
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity, adult_m, juvenile_m
 from natmort.tags.findings.uncertainty import SMOOTHING, Uncertainty, from_curvature
 
-_CONFLICT = 0.05
 _HEAVIEST = 1e3
 # Years, for a length that the curve never reaches.
-_FULL_GROWN = 200.0
+FULL_GROWN = 200.0
 
 
 @dataclass(frozen=True)
@@ -27,34 +24,14 @@ class AdultPrior:
     # Of that quantity alone, before the prior was joined.
     tags_alone: Uncertainty
 
-    def conflict(self) -> Check:
+    @property
+    def p_value(self) -> float:
+        """Of the difference between the tags alone and the prior."""
         alone, prior = self.tags_alone, self.prior
         variance = alone.errors[0] ** 2 + prior.log_sd**2
         degrees = alone.degrees_of_freedom[0] * (variance / max(alone.errors[0] ** 2, 1e-12)) ** 2
-        p_value = 2 * stdtr(degrees, -abs(alone.value[0] - prior.log_median) / np.sqrt(variance))
-        tags = np.exp(alone.value[0])
-        said = f"The tags alone give an adult M of {tags:.3g}, and the prior {prior.median:.3g}"
-        return verdict(
-            "prior conflict",
-            f"{said}: both cannot be right (p = {p_value:.1g})." if p_value < _CONFLICT else None,
-            f"{said}; they do not conflict (p = {p_value:.2f}).",
-            "Do not use the joined M. Check the maximum age, the reporting rate and tag losses, "
-            "and whether large fish leave the fishery, which the tags count as death.",
-        )
-
-    def check_ages(self, curve: Ogive | None) -> Check | None:
-        """An adult M with no length or age takes a scaled prior as it is, whatever its ages."""
-        if curve is None or _along_its_curve(curve, self.quantity):
-            return None
-        full_grown = float(curve.at(np.array([_FULL_GROWN]))[0])
-        said = (
-            f"The prior is {self.prior.median:.3g} at the ages that it was scaled to, and "
-            f"{full_grown:.3g} for full-grown fish."
-        )
-        fault = f"{said} This model of M puts the first on adults."
-        differ = abs(np.log(full_grown) - self.prior.log_median) > self.prior.log_sd
-        remedy = "Make the prior without --scale-ages and --reference-age, or fit --m lorenzen."
-        return verdict("prior ages", fault if differ else None, said, remedy)
+        apart = abs(alone.value[0] - prior.log_median) / np.sqrt(variance)
+        return float(2 * stdtr(degrees, -apart))
 
     def table(self, both: tuple[float, float, float]) -> pd.DataFrame:
         """`both` is the joined log estimate and its limits."""
@@ -75,7 +52,7 @@ def join_priors(found: TagFit) -> tuple[TagFit, AdultPrior | None]:
     adult = None
     if prior is not None:
         quantity = adult_m(found.model, size)
-        prior = _along_its_curve(found.plan.inputs.prior_curve, quantity) or prior
+        prior = along_its_curve(found.plan.inputs.prior_curve, quantity) or prior
         adult = AdultPrior(prior, quantity, from_curvature(found, [quantity]))
         found = _joined(found, quantity, adult.prior)
     if shape is not None and shape.first_mature_kg is not None:
@@ -84,13 +61,13 @@ def join_priors(found: TagFit) -> tuple[TagFit, AdultPrior | None]:
     return found, adult
 
 
-def _along_its_curve(curve: Ogive | None, quantity: Quantity) -> Lognormal | None:
+def along_its_curve(curve: Ogive | None, quantity: Quantity) -> Lognormal | None:
     """The prior at the length or age of the fit's adult M, if that has one."""
     place = quantity.columns
     if curve is None or not {"length", "age"} & set(place):
         return None
     age = curve.growth.age_at(place["length"]) if "length" in place else place["age"]
-    ages = np.clip(np.array([age], dtype=float), youngest_age(curve.growth), _FULL_GROWN)
+    ages = np.clip(np.array([age], dtype=float), youngest_age(curve.growth), FULL_GROWN)
     return Lognormal(float(np.log(curve.at(ages)[0])), float(np.linalg.norm(curve.loadings(ages))))
 
 

@@ -18,6 +18,7 @@ from natmort.tags.prediction.rates import Places, Rate
 
 ESTIMATES, KNOTS, MEAN_F = "estimates", "knots", "mean-f"
 F_BY_TIME, F_BY_EVENT, M_BY_LENGTH, M_BY_AGE = "f-by-time", "f-by-event", "m-by-length", "m-by-age"
+TOTAL_F = "F_total"
 # A time effect this low stands for a step with no returns.
 _VANISHED = np.log(1e-4)
 _CURVE_POINTS = 30
@@ -90,7 +91,25 @@ def rate_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
         untimed = [*timed, "fate"]
     m = _quantities(model, model.m, _factors(model.m), parameters)
     f = _quantities(model, model.f, untimed or timed, parameters)
-    return [*m, *f, *_shape_quantities(model, len(parameters))]
+    return [*m, *f, *over_fisheries(f), *_shape_quantities(model, len(parameters))]
+
+
+def over_fisheries(rows: list[Quantity]) -> list[Quantity]:
+    """Total F, where it is split by fishery."""
+    groups: dict[tuple[int, ...], list[Quantity]] = {}
+    for row in (row for row in rows if "fishery" in row.levels):
+        others = tuple(code for name, code in row.levels.items() if name != "fishery")
+        groups.setdefault(others, []).append(row)
+    return [
+        Quantity(
+            TOTAL_F,
+            {name: code for name, code in own[0].levels.items() if name != "fishery"},
+            {name: text for name, text in own[0].columns.items() if name != "fishery"},
+            np.vstack([row.weights for row in own]),
+            np.concatenate([row.offsets for row in own]),
+        )
+        for own in groups.values()
+    ]
 
 
 def mean_f_quantities(model: TagModel, size: int, rates: list[Quantity]) -> list[Quantity]:
@@ -126,11 +145,11 @@ def curve_quantities(
     if set(factors) & set(OF_TIME) or model.f.effort is not None:
         listed = list(dict.fromkeys([*factors, *["time"] * (model.f.effort is not None)]))
         by_time = _quantities(model, model.f, [x for x in listed if x != event], parameters, only)
-        found += [replace(row, table=F_BY_TIME) for row in by_time]
+        found += [replace(row, table=F_BY_TIME) for row in over_fisheries(by_time) or by_time]
     if event in factors:
         listed = [name for name in factors if name not in OF_TIME]
         by_event = _quantities(model, model.f, listed, parameters, only)
-        found += [replace(row, table=F_BY_EVENT) for row in by_event]
+        found += [replace(row, table=F_BY_EVENT) for row in over_fisheries(by_event) or by_event]
     if model.m.smooth_in == "age":
         ages = np.linspace(*model.layout.plan.covered["age"], _CURVE_POINTS)
         found += _along_curve(model, parameters, ages, M_BY_AGE)

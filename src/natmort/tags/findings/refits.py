@@ -11,7 +11,6 @@ from natmort.inference.many_fits import run_many
 from natmort.inference.optimiser import Optimum
 from natmort.inference.profile import HELD_TOLERANCE, search_limit
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import TagFit, can_vanish, counts_for, returns_by_parameter
 from natmort.tags.findings.quantities import ESTIMATES, Quantity
 from natmort.tags.findings.uncertainty import Uncertainty, widened
@@ -21,9 +20,6 @@ from natmort.tags.prediction.releases import Returns
 
 # With its last step, a replicate then ends within a few hundredths of an error of its optimum.
 _TOLERANCE = 0.04
-_MOST_FAILED = 0.01
-# With fewer, percentile limits are clearly too close together.
-_FEWEST_REPLICATES = 100
 
 
 @dataclass(frozen=True)
@@ -46,18 +42,10 @@ def bootstrap(found: TagFit, quantities: list[Quantity], around: Uncertainty) ->
     settings = found.plan.settings
     shared = prepare_bootstrap(found, quantities)
     outcomes = run_many(replicate, shared, settings.replicates, settings, "Bootstrap")
-    errors = [outcome.error for outcome in outcomes if outcome.error]
-    said = f"{len(errors):,} of {len(outcomes):,} bootstrap replicates failed"
-    said += f" (the first: {errors[0]})." if errors else "."
-    remedy = "Fit a simpler model, or use --intervals jackknife."
-    if len(errors) > len(outcomes) / 2:
-        return replace(
-            around, checks=(verdict("bootstrap", f"{said} It was not used.", "", remedy),)
-        )
-    many = len(errors) > _MOST_FAILED * len(outcomes)
+    failures = tuple(outcome.error for outcome in outcomes if outcome.error)
+    if len(failures) > len(outcomes) / 2:
+        return replace(around, failures=failures)
     draws = np.array([outcome.value for outcome in outcomes if not outcome.error])
-    few = len(outcomes) < _FEWEST_REPLICATES
-    enough = f"The intervals rest on {len(outcomes):,} replicates"
     stretch = quantile_95(around.degrees_of_freedom) / Z95
     low, high = np.quantile(draws, [0.025, 0.975], axis=0)
     return replace(
@@ -66,19 +54,7 @@ def bootstrap(found: TagFit, quantities: list[Quantity], around: Uncertainty) ->
         covariance=np.atleast_2d(np.cov(draws, rowvar=False)),
         lower=around.value - np.maximum(around.value - low, 0) * stretch,
         upper=around.value + np.maximum(high - around.value, 0) * stretch,
-        checks=(
-            verdict("bootstrap", said if many else None, said, remedy),
-            verdict(
-                "replicates",
-                f"{enough}, and so are too narrow." if few else None,
-                f"{enough}.",
-                "Give --replicates 1000.",
-            ),
-        ),
-        flags={
-            "bootstrap replicates failed": np.full(len(quantities), many),
-            "few replicates": np.full(len(quantities), few),
-        },
+        failures=failures,
     )
 
 
@@ -122,13 +98,14 @@ def _resampled_fish(model: TagModel, rng: np.random.Generator) -> Returns:
 
 
 def profile(found: TagFit, quantities: list[Quantity], around: Uncertainty) -> Uncertainty:
-    """Profile intervals for the estimates. Rows that serve only figures keep the Hessian's."""
-    if any(len(row.weights) > 1 and row.table == ESTIMATES for row in quantities):
+    """Profile intervals for the estimates. Sums, and rows for figures, keep the Hessian's."""
+    if any(len(row.weights) > 1 and row.name == "M" for row in quantities):
         raise InputError(
             "--intervals profile needs rates that are log-linear, which two-stage M is not; "
             "use jackknife or bootstrap"
         )
-    rows = [place for place, row in enumerate(quantities) if row.table == ESTIMATES]
+    shown = ((place, row) for place, row in enumerate(quantities) if row.table == ESTIMATES)
+    rows = [place for place, row in shown if len(row.weights) == 1]
     is_rate = np.array([row.base is None and row.logged for row in quantities])
     furthest = np.where(is_rate, np.log([[LOWEST_RATE], [HIGHEST_RATE]]), np.log([[1e-6], [1e6]]))
     shared = (
@@ -145,22 +122,12 @@ def profile(found: TagFit, quantities: list[Quantity], around: Uncertainty) -> U
         open_ended[row] |= outcome.error is not None or not outcome.value[1]
         if outcome.error is None:
             reach[side, row] = widened(outcome.value[0], around.input_variance[row])
-    fault = f"{open_ended.sum()} profiles reach a bound before their interval ends."
-    remedy = "The data set no limit on that side; let classes share a rate, or add a --prior."
     return replace(
         around,
         method="profile",
         lower=around.value - reach[0],
         upper=around.value + reach[1],
-        checks=(
-            verdict(
-                "profiles",
-                fault if open_ended.any() else None,
-                "Every profile found both limits.",
-                remedy,
-            ),
-        ),
-        flags={"profile reaches a bound": open_ended},
+        open_ended=open_ended,
     )
 
 

@@ -168,5 +168,5 @@ def transition_table(found: TagFit) -> pd.DataFrame:
 def effects_table(found: TagFit) -> pd.DataFrame:
     assert found.effects is not None
     names = [*(f"sd {name}" for name in VARIANCES), "shared excess"]
-    values = [*np.sqrt(found.effects.variances), found.fit.parameters[-1]]
+    values = [*np.sqrt(found.effects.variances), found.excess]
     return pd.DataFrame({"effect": names, "estimate": values})

@@ -1,12 +1,11 @@
 """How sure each reported quantity is, from the returns and from the inputs."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from natmort.inference.intervals import power_limits, quantile_95, standard_errors
 from natmort.inference.jackknife import Jackknife, jackknife
-from natmort.inference.result import Check
 from natmort.inference.uncertain import Z95
 from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity
@@ -38,9 +37,10 @@ class Uncertainty:
     events: int
     influence: Jackknife | None
     positive_definite: bool
-    checks: tuple[Check, ...] = ()
-    # By reason, the quantities whose interval the method itself doubts.
-    flags: dict[str, np.ndarray] = field(default_factory=dict)
+    # Of a bootstrap, why each replicate that failed did so.
+    failures: tuple[str, ...] | None = None
+    # Of profiles, the quantities that have no limit on one side.
+    open_ended: np.ndarray | None = None
 
     @property
     def errors(self) -> np.ndarray:

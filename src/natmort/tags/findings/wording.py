@@ -1,17 +1,13 @@
-"""A tag fit in words: what it found, what it assumed, and a methods paragraph."""
+"""How a tag fit was made, in words: its caveats, and a methods paragraph."""
 
 import re
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from natmort.inference.formula import formula_text
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.assumptions import mixing_in_words
-from natmort.tags.findings.change import SIGNIFICANCE, Comparison
 from natmort.tags.findings.joining import AdultPrior
-from natmort.tags.findings.quantities import level_name
 from natmort.tags.findings.uncertainty import Uncertainty
 from natmort.tags.prediction.event_effects import EXCESS_SD, FADING
 from natmort.tags.prediction.spline import KNOTS
@@ -40,71 +36,6 @@ HOENIG = (
     "(1998). Models for tagging data that allow for incomplete mixing of newly tagged animals. "
     "Canadian Journal of Fisheries and Aquatic Sciences 55: 1477-1483."
 )
-
-
-def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool = False) -> str:
-    """`rows` are those of M, and `labels` theirs."""
-    end = (
-        ", if the reporting rate is exactly right: it has no stated error."
-        if exact_reporting
-        else "."
-    )
-
-    def said(place: int) -> str:
-        row, where = rows.iloc[place], labels[place].removeprefix("M").strip()
-        doubt = "; marked" if row["flag"] else ""
-        interval = f"95% interval {row['lower']:.3g} to {row['upper']:.3g}{doubt}"
-        return f"{row['estimate']:.3g} a year{f' for {where}' if where else ''} ({interval})"
-
-    # A marked row should not be the first number that a reader meets.
-    sound = np.flatnonzero(rows["flag"] == "")
-    marked = len(rows) - len(sound)
-    if len(sound) and marked:
-        end += f" This leaves out {marked} marked row{'s' * (marked > 1)}."
-    among = sound if len(sound) else np.arange(len(rows))
-    estimates = rows["estimate"].to_numpy()
-    low, high = among[estimates[among].argmin()], among[estimates[among].argmax()]
-    if estimates[high] < 1.001 * estimates[low]:
-        return f"M is {said(low)}{end}"
-    return f"M is highest at {said(high)}, and lowest at {said(low)}{end}"
-
-
-def describe_test(comparison: Comparison, test: dict[str, Any], ratios: pd.DataFrame) -> str:
-    rate, factor, p_value = comparison.rate, comparison.factor, test["p_value"]
-    p_text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
-    differs = p_value < SIGNIFICANCE
-    if factor in ("size", "age"):
-        lead = (
-            f"{rate} differs by {factor}"
-            if differs
-            else f"{rate} could be the same at every {factor}"
-        )
-    else:
-        lead = f"{rate} {'differs' if differs else 'shows no clear change'} by {factor}"
-    text = f"{lead} ({p_text})"
-    if len(ratios) == 1 and factor not in ("size", "age"):
-        row, first = ratios.iloc[0], level_name(factor, comparison.first_level)
-        text += (
-            f": for {level_name(factor, row[factor])} it is {row['estimate']:.3g} times that for "
-            f"{first} (95% interval {row['lower']:.3g} to {row['upper']:.3g})"
-        )
-    if differs:
-        return f"{text}."
-    factor_of = test["detectable_ratio"]
-    if factor_of > 10:
-        return f"{text}. Even a tenfold difference could have been missed."
-    each = " in any one class or level" if len(ratios) > 1 else ""
-    each = " from one class to the next" if factor in ("size", "age") else each
-    size = f"A rise of under {factor_of - 1:.0%}, or a fall of under {1 - 1 / factor_of:.0%},"
-    if factor_of > 2:
-        size = f"A difference of under {factor_of:.1f}-fold"
-    return f"{text}. {size}{each} could well have been missed."
-
-
-def describe_variance(shares: pd.DataFrame) -> str:
-    mean = shares.drop(columns="of").mean().sort_values(ascending=False)
-    listed = ", ".join(f"{name} {share:.0%}" for name, share in mean.items())
-    return f"On average the variance of M comes from: {listed}."
 
 
 def caveats(found: TagFit) -> list[str]:
@@ -155,7 +86,7 @@ def methods(
 def _model(found: TagFit) -> str:
     plan, inputs = found.plan, found.model.inputs
     returned, released = found.model.returns.count.sum(), plan.records.releases["count"].sum()
-    if plan.settings.model == "brownie":
+    if not plan.settings.has_paths:
         model = "a length-based Brownie model (Hillary and Eveson 2015; Peatman et al. 2022)"
     elif plan.by_length or plan.by_age:
         model = "a tag attrition model (Hampton 2000)"
@@ -177,7 +108,7 @@ def _model(found: TagFit) -> str:
     if plan.by_length:
         text += f" Fish grew along the curve {_rounded(inputs.curve.text)} (L∞ in cm, K per year)"
         spread = inputs.linf_sd
-        if plan.settings.model == "brownie":
+        if not plan.settings.has_paths:
             sd = plan.settings.transition_sd
             how = f"sd {sd} cm" if sd else f"an sd of {spread:.3g} cm in L∞"
             text += f", by a normal transition matrix with {how}."
@@ -260,7 +191,7 @@ def _fitting(found: TagFit) -> str:
             f"{lasting:.2f}, {fading:.2f} and {own:.2f}. The log of its number of survivors "
             f"had one with sd {survivors:.2f}. These were estimated by restricted maximum "
             "likelihood. All "
-            f"events shared a fading excess of log F, estimated as {found.fit.parameters[-1]:.2f} "
+            f"events shared a fading excess of log F, estimated as {found.excess:.2f} "
             f"under a Normal(0, sd {EXCESS_SD:g}) prior."
         )
     if found.model.m.spline:

@@ -13,7 +13,6 @@ from scipy.special import expit, logit
 
 from natmort.data.records import RELEASED
 from natmort.inference.intervals import quantile_95, standard_errors
-from natmort.inference.ledger import use
 from natmort.inference.result import VALUE_COLUMNS, estimates_table
 from natmort.tags.findings.quantities import ESTIMATES, MEAN_F, Quantity
 from natmort.tags.findings.tables import rows_in
@@ -67,7 +66,7 @@ def with_yearly_rates(model: TagModel, quantities: list[Quantity], every: Estima
     survival = np.exp(-z[:, :1]) * np.column_stack([np.ones(len(z)), -z[:, 1:]])
     found = {"survival": survival, "exploitation": exploitation}
     if let_go.any():
-        use("hooking_mortality", "hooking_mortality_se")
+        model.layout.plan.settings.usage.use("hooking_mortality", "hooking_mortality_se")
         deaths = {"harvest": harvest, "release": hooked} if hooking or hooking_se else {}
         deaths["fishing"] = harvest + hooked
         found = {f"{name}_deaths": own for name, own in deaths.items()} | found

@@ -7,10 +7,8 @@ import pandas as pd
 
 from natmort.data.records import TagRecords
 from natmort.data.screening.summary import liberty_quantiles
-from natmort.data.steps import Timing, date_span, resolve_timing
+from natmort.data.steps import Timing, resolve_timing
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
 from natmort.tags.settings import SPREAD, ModelSettings
 
 _FEWEST_YEARS, _MOST_YEARS = 4, 100
@@ -52,16 +50,6 @@ def most_edges(timing: Timing, returns: float) -> int:
     if timing.steps * timing.step_years <= _FEWEST_YEARS + 1e-6:
         return _MOST_CLASSES - 1
     return int(np.clip(returns // _RETURNS_A_CLASS, 2, _MOST_CLASSES)) - 1
-
-
-def check_split(settings: ModelSettings, records: TagRecords, timing: Timing) -> Check:
-    first, last = records.releases["time"].min(), records.releases["time"].max()
-    end = last if settings.split_by == "release" else timing.end - 1e-6
-    outside = [date for date in settings.split if not first < date_span(date, "--split")[0] <= end]
-    span = f"from {math.floor(first)} to {math.floor(end)}"
-    fault = f"The fish are {span}, so a split at {', '.join(outside)} divides nothing."
-    remedy = f"Give --split a date {span}."
-    return verdict("split", fault if outside else None, "Each period has fish.", remedy)
 
 
 def check_lengths_were_found(records: TagRecords) -> None:

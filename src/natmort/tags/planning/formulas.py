@@ -10,7 +10,8 @@ from natmort.tags.planning.inputs import Inputs
 from natmort.tags.settings import ModelSettings
 
 SPLINE, AGE_SPLINE = "spline", "spline(age)"
-SMOOTH = ("lorenzen", "power", "two-stage", SPLINE)
+TWO_STAGE = "two-stage"
+SMOOTH = ("lorenzen", "power", TWO_STAGE, SPLINE)
 OF_AGE = ("age", AGE_SPLINE)
 OF_LENGTH = ("size", *SMOOTH)
 OF_TIME = ("time", "year", "season")
@@ -42,20 +43,30 @@ class Formulas:
         return [name for name in names_in((*self.m, *self.f)) if name not in built_in]
 
 
-def resolve_formulas(settings: ModelSettings, records: TagRecords, inputs: Inputs) -> Formulas:
+def read_formulas(settings: ModelSettings, records: TagRecords) -> Formulas:
+    """As they were given, in standard spellings. One that was not has no terms."""
+    m = parse_terms(settings.m, "--m", records) if settings.m else ()
+    return Formulas(m, parse_terms(settings.f, "--f", records) if settings.f else ())
+
+
+def resolve_formulas(
+    settings: ModelSettings, asked: Formulas, records: TagRecords, inputs: Inputs
+) -> Formulas:
     has_length, has_age = "length" in records.releases, "age" in records.releases
     by_class = "size" if has_length or settings.classes else "age" if has_age else "1"
-    m = _parse(settings.m or by_class, "--m", records)
+    m = asked.m or parse_terms(by_class, "--m", records)
     if set(OF_AGE) & set(names_in(m)):
         by_class = "age"
     elif inputs.growth is None and by_class == "size":
         by_class = "1"
-    default_f = ["time" if inputs.effort is None else "effort"]
-    f = _parse(settings.f or "+".join([by_class] * (by_class != "1") + default_f), "--f", records)
+    f = asked.f
+    if not f:
+        f = (("time" if inputs.effort is None else "effort",),)
+        f = f if by_class == "1" else ((by_class,), *f)
     notes = []
     # Fish that differ in M may be fished differently, and with one F that would pass for M.
     own = [name for name in names_in(m) if name not in (*_SHARED, *_OWN["--m"], "event")]
-    if own and not settings.f:
+    if own and not asked.f:
         f = (*f, *((name,) for name in own))
         notes.append(f"M goes by {', '.join(own)}, so the default F does too.")
     by_fishery = "fishery" in inputs.reporting.by or inputs.groups is not None
@@ -71,7 +82,7 @@ def resolve_formulas(settings: ModelSettings, records: TagRecords, inputs: Input
     return formulas
 
 
-def _parse(text: str, flag: str, records: TagRecords) -> tuple[Term, ...]:
+def parse_terms(text: str, flag: str, records: TagRecords) -> tuple[Term, ...]:
     built_in = (*_SHARED, *_OWN[flag])
 
     def resolve(name: str) -> str:
@@ -114,5 +125,5 @@ def _check(formulas: Formulas, settings: ModelSettings, inputs: Inputs) -> None:
         raise InputError("the term effort needs --effort; give one, as in --effort FILE")
     if inputs.effort is not None and not formulas.uses("effort"):
         raise InputError("--effort is given but --f does not use it; give --f size+effort")
-    if settings.model == "brownie" and formulas.uses(*OF_AGE):
+    if not settings.has_paths and formulas.uses(*OF_AGE):
         raise InputError("the Brownie model follows size classes, not ages; use --model attrition")

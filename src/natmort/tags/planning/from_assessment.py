@@ -1,6 +1,5 @@
 """A fit's settings, with what no option gives taken from the user's assessment."""
 
-import re
 from typing import Any
 
 import pandas as pd
@@ -8,7 +7,6 @@ import pandas as pd
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inputs.assessment import NAME, Assessment, read_assessment
-from natmort.tags.planning.formulas import OF_LENGTH
 from natmort.tags.settings import WHAT_REPORTING_IS, FitSettings
 
 
@@ -19,7 +17,7 @@ def with_tag_file(settings: FitSettings) -> FitSettings:
 
 
 def with_assessment(
-    settings: FitSettings, records: TagRecords
+    settings: FitSettings, records: TagRecords, *, by_length: bool, staged: bool
 ) -> tuple[FitSettings, Assessment | None, dict[str, str]]:
     """The settings, the assessment, and where each setting that it gave came from."""
     asks_mixing = isinstance(settings.mixing, str) and settings.mixing.lower() == NAME
@@ -30,10 +28,8 @@ def with_assessment(
     assessment = read_assessment(settings.assessment)
     found: dict[str, Any] = {}
     # Fish released by age need the curve only for rates by length.
-    terms = re.findall(r"[\w-]+", f"{settings.m} {settings.f}".lower())
-    by_length = settings.classes or settings.model == "brownie" or set(terms) & set(OF_LENGTH)
     curves = ["growth"] * bool("length" in records.releases or by_length)
-    for part in [*curves, *["maturity", "weight"] * ("two" in (settings.m or "").lower())]:
+    for part in [*curves, *["maturity", "weight"] * staged]:
         if getattr(settings, part) is None:
             found[part] = assessment.curve_text(part)
     if settings.reporting is None:

@@ -13,7 +13,6 @@ from natmort.data.formats.side_tables import Effort, FisheryGroups, read_effort,
 from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inference.lognormal import Lognormal
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
@@ -156,7 +155,7 @@ def _two_stage(
     settings: InputSettings, growth: Growth | None, prior: Mortality | None, reading: Reading
 ) -> TwoStage | None:
     """What no flag gives comes from the prior."""
-    use("maturity", "weight", "first_mature")
+    settings.usage.use("maturity", "weight", "first_mature")
     given = {name: getattr(settings, name) for name in ("maturity", "weight")}
     curves = {**(prior.life if prior else {}), **{n: x for n, x in given.items() if x is not None}}
     if "maturity" not in curves:

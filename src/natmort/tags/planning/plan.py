@@ -22,7 +22,6 @@ from natmort.inputs.matching import OF_RETURN, needed_columns
 from natmort.inputs.reporting import reporting_for
 from natmort.tags.planning.defaults import (
     check_lengths_were_found,
-    check_split,
     most_edges,
     with_conventions,
     with_follow,
@@ -135,7 +134,7 @@ class Plan:
     def resolved_settings(self) -> dict[str, Any]:
         """Settings that repeat the fit, with nothing left to a default that depends on data."""
         settings, timing, growth = self.settings, self.timing, self.inputs.growth
-        resolved = {name: getattr(settings, name) for name in settings.model_fields_set} | {
+        resolved = {name: getattr(settings, name) for name in sorted(settings.model_fields_set)} | {
             "m": formula_text(self.formulas.m),
             "f": formula_text(self.formulas.f),
             "classes": self.stages.sizes.edges,
@@ -160,7 +159,7 @@ class Plan:
         """Of those that some fits have no use for."""
         settings, uses = self.settings, self.formulas.uses
         m, f = set(names_in(self.formulas.m)), set(names_in(self.formulas.f))
-        attrition, mixing = settings.model == "attrition", settings.mixing == "auto"
+        attrition, mixing = settings.has_paths, settings.mixing == "auto"
         timed = uses(*OF_TIME, "period", "effort") or "year" in self.inputs.reporting.by
         used = {
             "classes": self.stages.sizes is not NO_CLASSES,
@@ -185,7 +184,11 @@ class Plan:
 
 
 def make_plan(
-    settings: ModelSettings, records: TagRecords, inputs: Inputs, also_by: tuple[str, ...] = ()
+    settings: ModelSettings,
+    asked: Formulas,
+    records: TagRecords,
+    inputs: Inputs,
+    also_by: tuple[str, ...] = (),
 ) -> Plan:
     """`also_by` keeps cohorts apart by more columns, so that fits can share their cells."""
     settings = with_conventions(settings, records)
@@ -195,8 +198,8 @@ def make_plan(
     reporting, checks = reporting_for(inputs.reporting, records, inputs.groups, curve)
     losses, of_losses = inputs.losses.for_fish(records, corrected=inputs.conditions is not None)
     inputs, checks = replace(inputs, reporting=reporting, losses=losses), checks + of_losses
-    formulas = resolve_formulas(settings, records, inputs)
-    by_length = formulas.uses(*OF_LENGTH) or settings.model == "brownie" or "length" in reporting.by
+    formulas = resolve_formulas(settings, asked, records, inputs)
+    by_length = formulas.uses(*OF_LENGTH) or not settings.has_paths or "length" in reporting.by
     by_age = formulas.uses(*OF_AGE)
     measured = _measured(settings, records, curve, by_length=by_length, by_age=by_age)
     of_inputs = [name for name in (*reporting.by, *losses.by) if name not in OF_RETURN]
@@ -223,8 +226,6 @@ def make_plan(
         notes, checks = [*notes, *matched.notes], [*checks, *matched.checks]
     settings = with_follow(settings, records)
     timing, extra_mixing = _timing(settings, records, inputs)
-    if formulas.uses("period"):
-        checks.append(check_split(settings, records, timing))
     plan = Plan(
         settings=settings,
         records=records,
@@ -264,7 +265,7 @@ def _timing(
             "follow the fish for longer, or mix for less"
         )
     # The Brownie model's fish change size only between steps.
-    substeps = 1 if settings.model == "brownie" else settings.substeps
+    substeps = settings.substeps if settings.has_paths else 1
     return replace(timing, substeps=substeps, steps=steps, mixing_steps=mixing), by_release - mixing
 
 
@@ -335,10 +336,10 @@ def _with_stages(plan: Plan) -> Plan:
         if long:
             notes.append(f"{long:,.0f} releases near or above L∞ were aged as at 99% of L∞.")
     bins = sizes if plan.by_length else NO_CLASSES
-    if plan.formulas.uses(*SMOOTH) and settings.model == "attrition":
+    if plan.formulas.uses(*SMOOTH) and settings.has_paths:
         longest = max(length.max(), inputs.curve.linf + 4 * inputs.linf_sd)
         bins = fine_bins(sizes, max(length.min(), 1.0), longest)
-    if "length" in inputs.reporting.by and settings.model == "attrition":
+    if "length" in inputs.reporting.by and settings.has_paths:
         edges = tuple(np.union1d(bins.edges, inputs.reporting.length_edges[1:]))
         bins = (
             Classes(edges, min(bins.first_middle, *edges) - 1e-6) if edges != bins.edges else bins

@@ -5,6 +5,9 @@ from typing import Any
 from natmort.data.records import TagRecords
 from natmort.data.steps import MONTHS
 from natmort.errors import InputError
+from natmort.inference.formula import names_in
+from natmort.settings import setting_name, split_pairs
+from natmort.tags.planning.formulas import parse_terms
 from natmort.tags.settings import FitSettings
 
 _PUBLISHED = {
@@ -79,16 +82,14 @@ def with_preset(settings: FitSettings, records: TagRecords) -> tuple[FitSettings
         if preset[rate] == "size:programme":
             factors = ["programme"] * ("programme" in records.releases)
             preset[rate] = ":".join(["size", *factors, *["period"] * bool(settings.split)])
-    if "size" not in (settings.f or "size"):
+    if settings.f and "size" not in names_in(parse_terms(settings.f, "--f", records)):
         preset.pop("selectivity_peak", None)
-    missing = {name: preset[name] for name in preset.keys() - settings.model_fields_set}
+    missing = {name: preset[name] for name in preset if name not in settings.model_fields_set}
     return settings.changed(**missing), notes
 
 
 def left_to_presets(settings: FitSettings) -> dict[str, None]:
     """To record as unset: a default written in their place would override a preset."""
     names = {name for preset in PRESETS.values() for name in preset} - settings.model_fields_set
-    varied = any(
-        pair.lower().lstrip("-").startswith("preset") for pair in getattr(settings, "vary", ())
-    )
-    return dict.fromkeys(names) if settings.preset or varied else {}
+    varied = "preset" in (setting_name(x) for x, _ in split_pairs(getattr(settings, "vary", ())))
+    return dict.fromkeys(sorted(names)) if settings.preset or varied else {}

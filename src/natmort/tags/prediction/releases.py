@@ -86,7 +86,7 @@ def gather_cohorts(plan: Plan) -> Cohorts:
     block, block_first = group_by(event.codes, release_class, mixing_steps, *levels)
     line, line_first = group_by(event.codes, *levels, np.floor(time * 12))
     bins = [np.floor(length + 1e-9), np.floor(age * 12 + 1e-9)]
-    batch = group_by(block, *bins)[0] if plan.settings.model == "attrition" else block
+    batch = group_by(block, *bins)[0] if plan.settings.has_paths else block
     cohort, first = group_by(batch, line)
 
     def mean(values: np.ndarray, group: np.ndarray, digits: int) -> np.ndarray:

@@ -7,30 +7,40 @@ from scipy.special import chdtrc
 
 from natmort.errors import InputError
 from natmort.inference.likelihoods import Terms
+from natmort.inference.rules import Finding, Rulebook, caution, changing, note, passed
 from natmort.inference.scores import Scores
-from natmort.inference.verdicts import verdict
 from natmort.tags.estimate import TagFit, estimate
-from natmort.tags.findings.inspection import Inspection
+from natmort.tags.findings.quantities import rate_quantities
+from natmort.tags.fitted import Fitted
 
 # For each of two tests: of a shift that all years of release share, and of any misfit.
 _P = 0.005
 
 
-def check_first_year(seen: Inspection) -> None:
+RULES = Rulebook[Fitted]()
+
+
+@RULES.rule(
+    "first year",
+    "a recovery matrix's first-year returns are out of line with later ones, and that moves M",
+    mark="rests on the first year",
+)
+def first_year(seen: Fitted) -> Finding | None:
     plan = seen.found.plan
     if (
         not plan.records.recovery_matrix
+        or not seen.converged
         or plan.mixing_steps.any()
         or plan.settings.mixing == "auto"
     ):
-        return
+        return None
     # Event effects would take up the very departure that is looked for.
     plain = replace(plan, settings=plan.settings.changed(event_effects=False))
     try:
         apart = estimate(plain.mixing_for(1))
     except InputError:
         # No return is left after the first year.
-        return
+        return None
     mixed = estimate(plain) if seen.found.effects else seen.found
     dispersion = max(apart.dispersion, 1.0)
     shift = _shift(mixed) / np.sqrt(dispersion)
@@ -42,12 +52,17 @@ def check_first_year(seen: Inspection) -> None:
         f"Returns in the year of release are {way} what later years imply (p = {p_value:.1g}), so "
         "the fish may not have mixed at once, or been released at the start of the year."
     )
-    remedy = "Refit with --mixing 1."
+    if p_value >= _P:
+        return passed("Returns in the year of release are in line with later ones.")
+    parameters, sure = apart.fit.parameters, seen.uncertainty
+    other = {row.label: row.value(parameters) for row in rate_quantities(apart.model, parameters)}
+    moves = np.array([other.get(label, np.nan) for label in seen.labels]) - sure.value
+    if not (rows := seen.is_m & ~(np.abs(moves) <= sure.errors)).any():
+        return note(f"{fault} That moves M by less than its error.")
+    advice = "Refit with {}."
     if way == "below" and plan.timing.first_step == 1:
-        remedy += " If fish were tagged all through the year, add --first-step 0.5."
-    fine = "Returns in the year of release are in line with later ones."
-    check = verdict("first year", fault if p_value < _P else None, fine, remedy)
-    seen.add(check, "rests on the first year", seen.where(lambda row: row.name == "M"))
+        advice += " If fish were tagged all through the year, add --first-step 0.5."
+    return caution(fault, changing(advice, mixing=1), rows=seen.resting_on(rows))
 
 
 def _shift(found: TagFit) -> float:

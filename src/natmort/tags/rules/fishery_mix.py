@@ -8,20 +8,29 @@ import numpy as np
 import pandas as pd
 
 from natmort.inference.formula import formula_text
-from natmort.inference.verdicts import verdict
-from natmort.tags.findings.inspection import Inspection
+from natmort.inference.rules import Finding, Rulebook, caution, changing, passed
 from natmort.tags.findings.tables import fitted_table
+from natmort.tags.fitted import Fitted
 
 # Between two parts of the data, in the catch that the returns stand for; and that over its error.
 _MOST_GAP, _LEAST_Z = 0.1, 4.0
 
 
-def check_fishery_mix(seen: Inspection) -> None:
+RULES = Rulebook[Fitted]()
+
+
+@RULES.rule(
+    "fishery mix",
+    "fisheries that report differently share the returns unlike the model, by size, year or a "
+    "factor",
+    mark="fisheries differ",
+)
+def fishery_mix(seen: Fitted) -> Finding | None:
     found, plan = seen.found, seen.found.plan
     if "fishery" not in found.model.inputs.reporting.by or not plan.formulas.uses("fishery"):
-        return
+        return None
     if not found.fit.optimum.converged:
-        return
+        return None
     cells = _catch_by_cell(seen)
     by_class = "size" if plan.by_length else "age" if plan.by_age else ""
     parts = {"year": _thirds(cells["time"], cells["expected"])}
@@ -33,19 +42,17 @@ def check_fishery_mix(seen: Inspection) -> None:
     gaps = {name: _gap(cells, own) for name, own in parts.items() if name not in crossed}
     # One at a time, since a change with size shows in the first and last years too.
     worst = max(gaps, key=gaps.__getitem__, default="")
-    fault = None
-    if (gap := gaps.get(worst, 0.0)) > _MOST_GAP:
-        fault = (
-            f"The fisheries' shares of the returns change with {worst}, and the model of F keeps "
-            f"them the same. That misjudges the catch by {gap:.0%}."
-        )
-    remedy = f"Refit with --f {formula_text((*plan.formulas.f, ('fishery', worst)))}."
-    fine = "The fisheries share the returns about as the model of F expects."
-    check = verdict("fishery mix", fault, fine, remedy)
-    seen.add(check, "fisheries differ", seen.where(lambda row: row.name.startswith("M")))
+    if (gap := gaps.get(worst, 0.0)) <= _MOST_GAP:
+        return passed("The fisheries share the returns about as the model of F expects.")
+    return caution(
+        f"The fisheries' shares of the returns change with {worst}, and the model of F keeps them "
+        f"the same. That misjudges the catch by {gap:.0%}.",
+        changing(f=formula_text((*plan.formulas.f, ("fishery", worst)))),
+        rows=seen.resting_on(seen.is_m),
+    )
 
 
-def _catch_by_cell(seen: Inspection) -> pd.DataFrame:
+def _catch_by_cell(seen: Fitted) -> pd.DataFrame:
     """By row and step after mixing: the fish caught, as `observed`, and by the expected shares."""
     model, fisheries = seen.found.model, seen.found.plan.fisheries
     rates = model.layout.reporting(model.inputs).reshape(-1, fisheries.parts).mean(axis=0)

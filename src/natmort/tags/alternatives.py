@@ -1,0 +1,90 @@
+"""A fit again, under each of the assumptions that the returns can hardly test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from natmort.errors import InputError
+from natmort.inference.effects import EXCESS
+from natmort.inference.rules import Remedy, changing
+from natmort.tags.fitted import Fitted
+
+# The share by which a reporting rate with no stated error is moved.
+UNSTATED_ERROR = 0.2
+
+
+@dataclass(frozen=True)
+class Alternative:
+    change: str
+    # What M rests on, if this moves it; and what to do then. With no remedy it is only shown.
+    on: str
+    remedy: Remedy | None
+    fit: Fitted
+    drops_returns: bool = False
+
+
+def alternatives_to(fit: Fitted) -> Iterator[Alternative]:
+    plan = fit.plan
+    yield from _with_longer_mixing(fit)
+    if not plan.settings.has_paths:
+        remedy = changing(
+            "Wide classes blur the Brownie model's growth. Refit with {}.", model="attrition"
+        )
+        yield Alternative(
+            "the attrition model", "the model", remedy, fit.refit(plan.as_attrition())
+        )
+    if fit.found.effects:
+        remedy = Remedy(
+            "The returns fall faster than M and F explain, and no setting can tell why. Report M "
+            "both with and without the shared excess, from rests_on.csv."
+        )
+        without = fit.refit_problem(fit.found.fit.problem.holding(EXCESS, 0.0), settle=True)
+        yield Alternative("no shared excess of F", "the excess of F", remedy, without)
+    yield from _with_other_reporting(fit)
+
+
+def _with_longer_mixing(fit: Fitted) -> Iterator[Alternative]:
+    plan, timing = fit.plan, fit.plan.timing
+    try:
+        longer = fit.refit(plan.mixing_for(timing.mixing_steps + 1))
+    except InputError:
+        # No return is left after so long a period.
+        return
+    remedy = changing(
+        "Refit with {}, and prefer that fit if it passes this check.",
+        mixing=timing.mixing_steps + 1,
+    )
+    if np.any(plan.extra_mixing):
+        remedy = Remedy(f"Give --mixing a table with one more {timing.step} for each event.")
+    yield Alternative(f"one more {timing.step} of mixing", "mixing", remedy, longer, True)
+
+
+def _with_other_reporting(fit: Fitted) -> Iterator[Alternative]:
+    model = fit.model
+    rates = model.inputs.reporting.values
+    if rates.is_exact:
+        values, by = [rates.value * (1 + way * UNSTATED_ERROR) for way in (1, -1)], "a fifth"
+        remedy = Remedy(
+            "Give the error of the reporting rate with --reporting-se, so that the intervals "
+            "include it."
+        )
+    else:
+        # Of all moves of two standard errors, this one moves the rate of the average return most.
+        returns = model.hazards(fit.parameters).reported_f * fit.projection.fish_years[1][:, None]
+        row = np.broadcast_to(
+            model.layout.reporting_row, model.layout.reporting(model.inputs).shape
+        )
+        way = rates.loadings @ np.bincount(row.ravel(), returns.ravel(), len(rates))
+        way = way / max(float(np.linalg.norm(way)), 1e-300)
+        values, by = [rates.at(2 * way), rates.at(-2 * way)], "2 standard errors"
+        remedy = Remedy("No setting helps. The reporting rate needs a better study.")
+    for name, value in zip(("higher", "lower"), np.clip(values, 0.0, 1.0), strict=True):
+        if np.array_equal(value, rates.value):
+            continue
+        # A fishery with returns cannot have a rate of zero.
+        value = np.maximum(value, rates.value / 100)
+        reporting = replace(model.inputs.reporting, values=replace(rates, value=value))
+        moved = model.with_data(replace(model.inputs, reporting=reporting))
+        refit = fit.refit_problem(replace(fit.found.fit.problem, model=moved))
+        yield Alternative(f"reporting {name} by {by}", "reporting", remedy, refit)

@@ -1,0 +1,157 @@
+"""One fitted tag model. Every command, and every refit, gets its own in the same way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from natmort.inference.estimation import CountProblem
+from natmort.inputs.mortality import Mortality
+from natmort.tags.estimate import TagFit, estimate
+from natmort.tags.findings import refits
+from natmort.tags.findings.change import Comparison, find_comparisons, joint_test
+from natmort.tags.findings.handed_on import mortality_from
+from natmort.tags.findings.joining import AdultPrior, join_priors
+from natmort.tags.findings.quantities import (
+    ESTIMATES,
+    Quantity,
+    curve_quantities,
+    knot_quantities,
+    mean_f_quantities,
+    rate_quantities,
+)
+from natmort.tags.findings.uncertainty import Uncertainty, from_curvature
+from natmort.tags.mixing import MixingChoice, choose_mixing
+from natmort.tags.planning.plan import Plan
+from natmort.tags.prediction.model import TagModel
+from natmort.tags.prediction.projection import Projection
+
+# A refit ends within a tenth of a standard error of its optimum.
+_REFIT_TOLERANCE = 5e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The optimum, with every prior in its problem. All else is worked out when first asked for."""
+
+    found: TagFit
+    adult: AdultPrior | None = None
+    mixing: MixingChoice | None = None
+    # Leaves out the quantities that only figures and files need.
+    brief: bool = True
+
+    @property
+    def plan(self) -> Plan:
+        return self.found.plan
+
+    @property
+    def model(self) -> TagModel:
+        return self.found.model
+
+    @property
+    def parameters(self) -> np.ndarray:
+        return self.found.fit.parameters
+
+    @property
+    def converged(self) -> bool:
+        return self.found.fit.optimum.converged
+
+    def refit(self, plan: Plan) -> "Fitted":
+        """Another model of the same fish, with the same priors and mixing period."""
+        return Fitted(*join_priors(estimate(plan, _REFIT_TOLERANCE)))
+
+    def refit_problem(self, problem: CountProblem, *, settle: bool = False) -> "Fitted":
+        """The same parameters, under other inputs or with some of them held.
+
+        `settle` estimates the dispersion and the variances of event effects again.
+        """
+        search = problem.fit if settle else problem.refit
+        found = TagFit(search(self.parameters, _REFIT_TOLERANCE))
+        return replace(self, found=found, brief=True)
+
+    def mortality(self, flags: np.ndarray) -> Mortality:
+        """M at any size or age. `flags` are those of the quantities."""
+        return mortality_from(self.found, self.quantities, self.uncertainty, flags)
+
+    @cached_property
+    def rates(self) -> list[Quantity]:
+        return rate_quantities(self.model, self.parameters)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return find_comparisons(self.model, self.rates, self.parameters)
+
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        model, parameters, rows = self.model, self.parameters, list(self.rates)
+        if self.adult and model.m.two_stage is None:
+            rows.append(self.adult.quantity)
+        rows += [ratio for comparison in self.comparisons for ratio in comparison.ratios]
+        rows += knot_quantities(model, parameters)
+        if not self.brief:
+            rows += curve_quantities(model, parameters, self.rates)
+            rows += mean_f_quantities(model, len(parameters), self.rates)
+        return rows
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        around, wanted = from_curvature(self.found, self.quantities), self.plan.settings.intervals
+        if wanted == "profile":
+            return refits.profile(self.found, self.quantities, around)
+        if wanted == "bootstrap" and around.method != "scaled hessian":
+            return refits.bootstrap(self.found, self.quantities, around)
+        return around
+
+    @cached_property
+    def tests(self) -> list[dict[str, Any]]:
+        """The test of change of each comparison."""
+        sure, tests = self.uncertainty, []
+        for comparison in self.comparisons:
+            own = self.places(comparison.ratios)
+            covariance, degrees = sure.covariance[np.ix_(own, own)], sure.degrees_of_freedom[own]
+            tests.append(
+                joint_test(comparison, sure.value[own], sure.slopes[own], covariance, degrees)
+            )
+        return tests
+
+    @cached_property
+    def projection(self) -> Projection:
+        return self.model.project(self.parameters)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [row.label for row in self.quantities]
+
+    @cached_property
+    def is_m(self) -> np.ndarray:
+        """Which quantities are the rows of M in the table of estimates."""
+        return self.where(lambda row: row.name == "M")
+
+    def where(self, test: Callable[[Quantity], object]) -> np.ndarray:
+        """Of the rows in the table of estimates."""
+        return np.array([row.table == ESTIMATES and bool(test(row)) for row in self.quantities])
+
+    def shown_in(self, table: str) -> np.ndarray:
+        return np.array([row.table == table for row in self.quantities])
+
+    def places(self, rows: list[Quantity]) -> list[int]:
+        place_of = {id(row): place for place, row in enumerate(self.quantities)}
+        return [place_of[id(row)] for row in rows]
+
+    def resting_on(self, rows: np.ndarray) -> np.ndarray:
+        """These rows of M, with the points of its curve in their classes and their ratios."""
+        marked = [self.quantities[place].levels for place in np.flatnonzero(rows & self.is_m)]
+
+        def follows(row: Quantity | None) -> bool:
+            if row is None or not row.name.startswith("M") or not row.levels:
+                return False
+            return row.levels in marked or follows(row.base)
+
+        return np.asarray(rows | [follows(row) for row in self.quantities])
+
+
+def fit_model(plan: Plan, *, brief: bool = True) -> Fitted:
+    mixing = choose_mixing(plan) if plan.settings.mixing == "auto" else None
+    return Fitted(*join_priors(mixing.chosen if mixing else estimate(plan)), mixing, brief)

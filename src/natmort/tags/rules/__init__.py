@@ -1,0 +1,1 @@
+"""The rules that every tag fit is judged by."""

@@ -1,0 +1,56 @@
+"""Rules on a prior from life history that is joined to the tags."""
+
+import numpy as np
+
+from natmort.inference.rules import Finding, Rulebook, caution, passed
+from natmort.tags.findings.joining import FULL_GROWN, along_its_curve
+from natmort.tags.fitted import Fitted
+
+RULES = Rulebook[Fitted]()
+_CONFLICT = 0.05
+
+
+def _resting_on_prior(fit: Fitted) -> np.ndarray:
+    assert fit.adult is not None
+    return np.asarray(fit.uncertainty.slopes @ fit.adult.quantity.weights[0] != 0)
+
+
+@RULES.rule(
+    "prior conflict", "the tags and the prior differ (p < 0.05)", mark="prior conflicts with tags"
+)
+def prior_conflict(fit: Fitted) -> Finding | None:
+    if (adult := fit.adult) is None:
+        return None
+    tags, p_value = np.exp(adult.tags_alone.value[0]), adult.p_value
+    said = f"The tags alone give an adult M of {tags:.3g}, and the prior {adult.prior.median:.3g}"
+    if p_value >= _CONFLICT:
+        return passed(f"{said}; they do not conflict (p = {p_value:.2f}).")
+    return caution(
+        f"{said}: both cannot be right (p = {p_value:.1g}).",
+        "Check the maximum age, the reporting rate and tag losses, and whether large fish leave "
+        "the fishery, which the tags count as death.",
+        rows=_resting_on_prior(fit),
+    )
+
+
+@RULES.rule(
+    "prior ages",
+    "M has no size or age, and takes a prior that was scaled to young fish",
+    mark="prior of other ages",
+)
+def prior_ages(fit: Fitted) -> Finding | None:
+    curve = fit.plan.inputs.prior_curve
+    if fit.adult is None or curve is None or along_its_curve(curve, fit.adult.quantity):
+        return None
+    prior, full_grown = fit.adult.prior, float(curve.at(np.array([FULL_GROWN]))[0])
+    said = (
+        f"The prior is {prior.median:.3g} at the ages that it was scaled to, and {full_grown:.3g} "
+        "for full-grown fish."
+    )
+    if abs(np.log(full_grown) - prior.log_median) <= prior.log_sd:
+        return passed(said)
+    return caution(
+        f"{said} This model of M puts the first on adults.",
+        "Make the prior without --scale-ages and --reference-age, or let M go by size.",
+        rows=_resting_on_prior(fit),
+    )
