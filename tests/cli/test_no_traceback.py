@@ -37,3 +37,57 @@ def test_python_prints_a_result_on_a_console_that_lacks_its_characters(monkeypat
     monkeypatch.setattr(sys, "stdout", console)
     print(result)
     assert b"Linf is >= 80" in console.buffer.getvalue()
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("arguments", ["--version", "prior --max-age 15"])
+def test_a_full_disk_on_standard_output_is_one_line(arguments):
+    command = [sys.executable, "-m", "natmort", *arguments.split()]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert "No space left" in done.stderr.splitlines()[-1]
+    assert "Traceback" not in done.stderr and "Exception" not in done.stderr
+
+
+CTRL_C_IN_AN_IMPORT = """
+import signal, sys, time
+
+class Finaliser:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def plain():
+    signal.raise_signal(signal.SIGINT)
+
+def disguised():
+    try:
+        plain()
+    except KeyboardInterrupt:
+        raise ImportError("the library is broken") from None
+
+def dropped():
+    Finaliser()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+class Finder:
+    def find_spec(name, *_):
+        if name == "{module}":
+            {way}()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder)
+sys.argv[1:] = ["prior", "--max-age", "15"]
+from natmort.__main__ import main
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "way"), [("typer", "plain"), ("numpy", "disguised"), ("typer", "dropped")]
+)
+def test_ctrl_c_while_starting_is_one_line(module, way):
+    script = CTRL_C_IN_AN_IMPORT.format(module=module, way=way)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "natmort: interrupted\n")

@@ -9,9 +9,11 @@ import pytest
 from natmort import InputError
 from natmort.report import folder as module
 from natmort.report.folder import MANIFEST, check_writable, read_folder, write_folder
+from natmort.report.lock import LOCK
 
 EARLIER = {"result.json": b"old", "a.csv": b"1\r\n", "stale.csv": b"2", "gone/x.svg": b"3"}
 LATER = {"result.json": b"new", "a.csv": b"4\r\n", "b.csv": b"5", "figures/y.svg": b"6"}
+EARLIER, LATER = {"report.html": b"was"} | EARLIER, {"report.html": b"is"} | LATER
 
 
 @pytest.fixture
@@ -62,8 +64,8 @@ def test_changed_line_ends_are_no_edit(out):
     assert (out / "a.csv").read_bytes() == LATER["a.csv"]
 
 
-# Four files move out, four move in, and then the manifest.
-@pytest.mark.parametrize("call", range(9))
+# Five files move out, five move in, and then the manifest.
+@pytest.mark.parametrize("call", range(11))
 @pytest.mark.parametrize(
     ("error", "raised"),
     [(KeyboardInterrupt(), KeyboardInterrupt), (PermissionError(13, "In use"), InputError)],
@@ -76,7 +78,7 @@ def test_a_swap_stopped_anywhere_is_undone(out, snapshot, monkeypatch, call, err
     assert snapshot(out) == before
 
 
-@pytest.mark.parametrize("call", range(5))
+@pytest.mark.parametrize("call", range(6))
 def test_a_full_disk_changes_nothing(out, snapshot, monkeypatch, call):
     before = snapshot(out.parent)
     for folder in (out, out.parent / "new"):
@@ -91,17 +93,19 @@ def test_a_killed_swap_never_loads_mixed_and_is_undone_next_time(out, snapshot, 
     before, killed, move = snapshot(out), [], module._move
 
     def copy_then_move(source, target):
-        killed.append(shutil.copytree(out, out.parent / f"killed-{len(killed)}"))
+        copy = out.parent / f"killed-{len(killed)}"
+        killed.append(shutil.copytree(out, copy, ignore=shutil.ignore_patterns(LOCK)))
         move(source, target)
 
     with monkeypatch.context() as patch:
         patch.setattr(module, "_move", copy_then_move)
         write_folder(out, LATER)
-    assert len(killed) == 9
+    assert len(killed) == 11
     for folder in killed:
         left = snapshot(folder)
-        if "result.json" in left:
-            assert EARLIER.items() <= left.items() or LATER.items() <= left.items()
+        for sign, spared in ("report.html", ""), ("result.json", "report.html"):
+            wholes = ({*own.items()} - {(spared, own.get(spared))} for own in (EARLIER, LATER))
+            assert sign not in left or any(whole <= left.items() for whole in wholes)
         check_writable(folder, LATER)
         assert snapshot(folder) == before
 
@@ -109,6 +113,27 @@ def test_a_killed_swap_never_loads_mixed_and_is_undone_next_time(out, snapshot, 
 def test_a_file_cannot_be_the_folder(out):
     with pytest.raises(InputError, match="this is a file, not a folder"):
         check_writable(out / "mine.txt" / "deeper", LATER)
+
+
+def test_a_drive_that_is_not_there_is_named(monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="there is no drive"):
+        patch.setattr(Path, "exists", lambda path: False)
+        check_writable(Path("Q:/results"), LATER)
+
+
+def test_a_file_that_another_program_holds_is_named(out, snapshot, monkeypatch):
+    before, replace = snapshot(out), os.replace
+
+    def as_on_windows(source, target):
+        if source == out / "a.csv":
+            raise PermissionError(13, "In use", str(source), None, str(target))
+        replace(source, target)
+
+    if os.name != "nt":
+        monkeypatch.setattr(os, "replace", as_on_windows)
+    with (out / "a.csv").open(), pytest.raises(InputError, match=r"a\.csv: cannot .* close it"):
+        write_folder(out, LATER)
+    assert snapshot(out) == before
 
 
 def test_the_working_directory_can_be_the_folder(out, monkeypatch):

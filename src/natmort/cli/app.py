@@ -17,14 +17,12 @@ import typer
 import natmort
 from natmort.api.command import Command
 from natmort.api.commands import COMMANDS
-from natmort.cli import r_bridge, web_page
+from natmort.cli import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, r_bridge, web_page
 from natmort.cli.flags import parameter_for
 from natmort.cli.help import HELP_ALL, CommandHelp
 from natmort.cli.memory import out_of_memory
 from natmort.errors import InputError
 from natmort.report.spelling import SPELL_OUT
-
-BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
 
 class _ToStandardError(logging.Handler):
@@ -50,10 +48,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     logger.setLevel(logging.INFO)
     try:
         status = _run(arguments)
+        print(end="", flush=True)
     except InputError as error:
         status = _refuse(str(error))
     except MemoryError:
         status = _refuse(out_of_memory(arguments[0]))
+    except OSError as error:
+        status = _refuse(_what_the_system_refused(error))
     except (KeyboardInterrupt, typer.Abort):
         status = INTERRUPTED
     except Exception as error:
@@ -96,6 +97,15 @@ def _refuse(message: str) -> int:
     return BAD_INPUT
 
 
+def _what_the_system_refused(error: OSError) -> str:
+    if error.filename:
+        return f"{error.filename}: {error.strerror}"
+    with suppress(OSError, ValueError):
+        # What could not be printed would be tried again at exit, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return f"the output could not be written ({error.strerror or error}); send it somewhere else"
+
+
 def _application(chosen: str) -> typer.Typer:
     application = typer.Typer(add_completion=False, rich_markup_mode=None)
     application.callback(epilog="Start with: natmort example")(_program)
@@ -126,19 +136,26 @@ def _program(
     """Estimate the natural mortality (M) of fish from tags and life history."""
 
 
+def _print(result: "natmort.Result", *, as_json: bool) -> None:
+    from natmort.report.terminal import show
+
+    if as_json:
+        print(json.dumps(result.details["summary"], indent=2))
+    else:
+        show(result)
+    print(end="", flush=True)
+
+
 def _callback(command: Command, *, with_flags: bool) -> Callable[..., int]:
     def run(help_all: bool, **flags: Any) -> int:
         given = {name: value for name, value in flags.items() if value not in (None, [], ())}
         settings = command.settings.parse(given)
         result = command.run(settings)
-        if given.get("json"):
-            print(json.dumps(result.details["summary"], indent=2))
-        else:
-            from natmort.report.terminal import show
-
-            show(result)
-        if settings.out is not None:
-            print(f"Saved in {settings.out}", file=sys.stderr)
+        try:
+            _print(result, as_json=bool(given.get("json")))
+        finally:
+            if settings.out is not None:
+                _say(f"Saved in {settings.out}")
         return 0 if result.converged else NOT_CONVERGED
 
     fields = command.settings.model_fields if with_flags else {}

@@ -9,32 +9,44 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from natmort.errors import InputError
+from natmort.report.lock import LOCK, locked
 
 MANIFEST = ".natmort.json"
 _SWAP = ".natmort-swap"
 _ELSEWHERE = "give --out another folder"
+# Whoever finds one of these takes the folder for whole.
+_SIGNS_OF_A_WHOLE = ("result.json", "report.html")
+
+
+@contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a folder, and say why if it cannot be written."""
+    try:
+        nearest = next((own for own in (folder, *folder.absolute().parents) if own.exists()), None)
+        if nearest is None:
+            drive = folder.absolute().drive
+            raise InputError(f"{folder}: there is no drive {drive}; connect it, or {_ELSEWHERE}")
+        if not nearest.is_dir():
+            raise InputError(f"{nearest}: this is a file, not a folder; {_ELSEWHERE}")
+        with locked(folder):
+            _undo_swap(folder)
+            yield
+    except OSError as error:
+        raise _unwritable(folder, error) from None
 
 
 def check_writable(folder: Path, names: Iterable[str]) -> None:
     """Refuse a folder where these files cannot be written, or would replace someone's work."""
-    try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"{nearest}: this is a file, not a folder; {_ELSEWHERE}")
-        os.rmdir(tempfile.mkdtemp(prefix=".natmort-", dir=nearest))
-        _undo_swap(folder)
+    with holding(folder):
         written = _manifest(folder)["files"]
         for name in names:
             _check_replaceable(folder, name, written)
-    except OSError as error:
-        raise _unwritable(folder, error) from None
 
 
 def _check_replaceable(folder: Path, name: str, written: Mapping[str, str]) -> None:
@@ -85,33 +97,34 @@ def write_folder(
     folder: Path, contents: Mapping[str, bytes], stamp: str = "", read: Iterable[Path] = ()
 ) -> None:
     """Replace what natmort wrote in a folder before with these files, but none that was `read`."""
-    check_writable(folder, contents)
-    check_spares(folder, read, contents)
-    is_new, swap = not folder.exists(), folder / _SWAP
-    try:
+    with holding(folder):
+        check_writable(folder, contents)
+        check_spares(folder, read, contents)
         try:
             for name, content in with_manifest(contents, stamp).items():
-                (swap / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-                (swap / "new" / name).write_bytes(content)
+                (folder / _SWAP / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / _SWAP / "new" / name).write_bytes(content)
             _swap(folder, list(contents))
         finally:
             _undo_swap(folder)
-            if is_new:
-                with suppress(OSError):
-                    folder.rmdir()
-    except OSError as error:
-        raise _unwritable(folder, error) from None
+
+
+def _lateness(name: str) -> tuple[int, int]:
+    """The order in which files are put in place, and the reverse of that in which they go."""
+    path = PurePosixPath(name)
+    if path.name not in _SIGNS_OF_A_WHOLE:
+        return 0, 0
+    return 1 + _SIGNS_OF_A_WHOLE.index(path.name), -len(path.parts)
 
 
 def _swap(folder: Path, names: list[str]) -> None:
     swap, written = folder / _SWAP, _manifest(folder)["files"]
     # An earlier file that has since been edited is now the user's, and stays.
     earlier = [name for name, digest in written.items() if _is_unchanged(folder / name, digest)]
-    # result.json goes first and comes last, so that a half-swapped folder never loads.
-    for name in sorted(earlier, key=lambda name: not name.endswith("result.json")):
+    for name in sorted(earlier, key=_lateness, reverse=True):
         _move(folder / name, swap / "old" / name)
     (swap / "placing").touch()
-    for name in sorted(names, key=lambda name: name.endswith("result.json")):
+    for name in sorted(names, key=_lateness):
         _move(swap / "new" / name, folder / name)
     # This one rename makes the swap final.
     _move(swap / "new" / MANIFEST, folder / MANIFEST)
@@ -124,13 +137,15 @@ def _undo_swap(folder: Path) -> None:
     if (swap / "new" / MANIFEST).exists():
         if (swap / "placing").exists():
             placed = _manifest(swap / "new")["files"]
-            for name, digest in placed.items():
-                if _is_unchanged(folder / name, digest):
+            for name in sorted(placed, key=_lateness, reverse=True):
+                if _is_unchanged(folder / name, placed[name]):
                     (folder / name).unlink()
             _prune(folder, placed)
             (swap / "placing").unlink()
-        for path in [path for path in (swap / "old").rglob("*") if path.is_file()]:
-            _move(path, folder / path.relative_to(swap / "old"))
+        old = swap / "old"
+        moved = [path.relative_to(old).as_posix() for path in old.rglob("*") if path.is_file()]
+        for name in sorted(moved, key=_lateness):
+            _move(old / name, folder / name)
     shutil.rmtree(swap, ignore_errors=True)
 
 
@@ -188,7 +203,14 @@ def _prune(folder: Path, names: Iterable[str]) -> None:
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
+    named = (Path(name) for name in (error.filename, error.filename2) if isinstance(name, str))
+    # Our own working files would mean nothing to a user.
+    file = next((x for x in named if not {_SWAP, LOCK} & {*x.parts} and os.path.isfile(x)), None)
+    state = "" if os.path.exists(folder / _SWAP) else ", so nothing was changed"
+    cause = f"({error.strerror or error}){state}"
+    if file is None:
+        return InputError(f"{folder}: cannot save here {cause}; {_ELSEWHERE}")
     return InputError(
-        f"{folder}: cannot save here ({error.strerror or error}), so nothing was changed; close "
-        f"any of its files that another program has open, or {_ELSEWHERE}"
+        f"{file}: cannot replace this file {cause}; close it if another program has it open, or "
+        f"{_ELSEWHERE}"
     )

@@ -8,7 +8,7 @@ from natmort.inference.copies import FOLDER
 from natmort.inference.progress import stage
 from natmort.inference.result import Result
 from natmort.inference.storage import data_files, load
-from natmort.report.folder import check_spares, check_writable, with_manifest, write_folder
+from natmort.report.folder import check_spares, check_writable, holding, with_manifest, write_folder
 from natmort.report.portable import copies_of, portable
 
 ALWAYS_SAVED = ("estimates.csv", "result.json", "study.toml", "report.html")
@@ -17,10 +17,11 @@ Files = dict[str, bytes]
 
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any analysis, a folder that saving would refuse."""
-    check_writable(folder, ALWAYS_SAVED)
-    # A copy of an input is saved again as it is.
-    copies = folder.resolve() / FOLDER
-    check_spares(folder, [path for path in inputs if not path.is_relative_to(copies)], {})
+    with holding(folder):
+        check_writable(folder, ALWAYS_SAVED)
+        # A copy of an input is saved again as it is.
+        copies = folder.resolve() / FOLDER
+        check_spares(folder, [path for path in inputs if not path.is_relative_to(copies)], {})
 
 
 def save(result: Result, folder: Path) -> None:

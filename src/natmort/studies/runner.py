@@ -23,7 +23,14 @@ from natmort.inference.result import Check, Result
 from natmort.inference.rules import judge
 from natmort.inference.storage import load, plain
 from natmort.report import output
-from natmort.report.folder import check_writable, read_folder, stamp_of, with_manifest, write_folder
+from natmort.report.folder import (
+    check_writable,
+    holding,
+    read_folder,
+    stamp_of,
+    with_manifest,
+    write_folder,
+)
 from natmort.report.portable import copies_of, seen_from
 from natmort.report.repeat import NOT_PART_OF_ANSWER
 from natmort.settings import Settings, flag_of, map_files, split_pairs
@@ -60,7 +67,9 @@ def run_study(settings: RunSettings, commands: Commands) -> Result:
     checks = judge(reader, RULES).checks
     for check in checks:
         logger.warning(check.message)
-    result = runner.run_alone(checks) if len(study.steps) == 1 else runner.run(settings, checks)
+    # Finished steps wait in the folder, so it is held from the first step to the last.
+    with holding(runner.out):
+        result = runner.run_alone(checks) if len(study.steps) == 1 else runner.run(settings, checks)
     if settings.out is None:
         logger.info("Saved in %s", out)
     return result

@@ -2,7 +2,10 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from natmort.inference import progress
@@ -89,6 +92,26 @@ except KeyboardInterrupt:
     sys.exit(130)
 print(len({outcome.value[1] for outcome in outcomes}), sum(o.value[0][0] for o in outcomes))
 """
+
+
+def test_workers_end_when_their_parent_is_killed(chores, tmp_path):
+    (tmp_path / "script.py").write_text(UNGUARDED, encoding="utf-8")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, tmp_path / "script.py"], **pipes) as script:
+        assert any(" of 60, about " in line for line in script.stderr)
+        workers = psutil.Process(script.pid).children(recursive=True)
+        script.kill()
+    assert len(workers) >= 2
+
+    def is_alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    deadline = time.monotonic() + 30
+    while any(map(is_alive, workers)):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")

@@ -1,13 +1,16 @@
 """Replicates in this process, and in others on this machine when that pays."""
 
 import logging
+import os
 import pickle
 import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from multiprocessing import Pipe
+from typing import Any
 
 from natmort.inference.many_fits.job import Batch, Job, one_thread
 from natmort.inference.many_fits.tally import Tally
@@ -18,8 +21,6 @@ logger = logging.getLogger("natmort")
 WORTH_A_POOL_SECONDS = 5.0
 # The most handles that one process can wait on in Windows, less those that the pool needs.
 MOST_WORKERS = 60
-# A worker whose parent was killed leaves after this long.
-IDLE_SECONDS = 60
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -71,12 +72,10 @@ def _run_in_pool(job: Job, tally: Tally, workers: int, helping: bool) -> None:
     import cloudpickle
     import loky
 
+    # Nothing is ever sent. However this process ends, the system closes its end.
+    lifeline, own_end = Pipe(duplex=False)
     pool = loky.ProcessPoolExecutor(
-        workers,
-        timeout=IDLE_SECONDS,
-        initializer=_hold,
-        initargs=(cloudpickle.dumps(job),),
-        env=ONE_THREAD,
+        workers, initializer=_hold, initargs=(cloudpickle.dumps(job), lifeline), env=ONE_THREAD
     )
     try:
         with _deaf_children():
@@ -86,6 +85,8 @@ def _run_in_pool(job: Job, tally: Tally, workers: int, helping: bool) -> None:
         tally.hand_out(lambda indices: pool.submit(_run_held, indices), lambda: workers)
     finally:
         pool.shutdown(kill_workers=True)
+        own_end.close()
+        lifeline.close()
 
 
 @contextmanager
@@ -101,10 +102,17 @@ def _deaf_children() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.SIG_DFL if handler is None else handler)
 
 
-def _hold(packed_job: bytes) -> None:
+def _hold(packed_job: bytes, lifeline: Any) -> None:
     global _packed_job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _packed_job = packed_job
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+
+
+def _end_with_parent(lifeline: Any) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
 
 
 @cache
