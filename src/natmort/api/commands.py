@@ -6,7 +6,7 @@ _ALL = (
     Command(
         "example",
         "simulation.trials.settings:ExampleSettings",
-        "api.studies:run_example",
+        "api.example:run_example",
         """
         Try natmort on simulated fish, and see the truth beside each estimate.
 
