@@ -116,7 +116,10 @@ def test_a_file_cannot_be_the_folder(out):
 
 
 def test_a_drive_that_is_not_there_is_named(monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(InputError, match="there is no drive"):
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(InputError, match=r"the drive .*is not there"),
+    ):
         patch.setattr(Path, "exists", lambda path: False)
         check_writable(Path("Q:/results"), LATER)
 

@@ -2,7 +2,9 @@
 
 import os
 import shutil
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import natmort
@@ -124,3 +126,37 @@ def test_a_study_does_not_remove_the_file_that_it_uses_for_a_step(project):
     with pytest.raises(natmort.InputError, match="this run reads"):
         natmort.run(project / "a.toml", use="ocean=out/ocean/fish.csv", out="out")
     assert os.path.exists("out/ocean/fish.csv")
+
+
+def test_copies_of_the_tags_are_spoken_of_and_can_be_left_out(project, distance, cli):
+    fit = ("fit", project / "data/fish.csv", "--m", 1, "--f", 1, "--reporting", 0.58)
+    assert "inputs has copies of your input data" in cli(*fit, "--out", "out")[2]
+    assert list(Path("out/inputs").rglob("fish.csv"))
+    assert "copies" not in cli(*fit, "--out", "out", "--no-copy-inputs")[2]
+    again = natmort.run("out", out="again")
+    assert again.estimates.equals(natmort.load("out").estimates)
+    assert not list(Path().rglob("inputs"))
+
+
+def test_a_data_frame_and_an_earlier_results_tags_are_left_out_too(project):
+    growth = natmort.growth(project / "data/fish.csv")
+    fit = natmort.fit(pd.read_csv(project / "data/fish.csv"), growth=growth, **FIT)
+    fit.save("without", copy_inputs=False)
+    assert not Path("without/inputs").exists()
+    fit.save("with")
+    assert {"tags.parquet", "fish.csv"} <= {path.name for path in Path("with/inputs").rglob("*")}
+
+
+@pytest.mark.parametrize("asked_by", ["run", "step", "save"])
+def test_a_study_can_leave_out_its_copies(project, asked_by):
+    (project / "study").mkdir()
+    study = project / "study/study.toml"
+    study.write_text(STUDY)
+    result = natmort.run(study, out="out")
+    assert Path("out/inputs").exists()
+    if asked_by == "save":
+        result.save(out := "other", copy_inputs=False)
+    else:
+        study.write_text(STUDY + ("copy_inputs = false" if asked_by == "step" else ""))
+        natmort.run(study, out=(out := "out"), copy_inputs=asked_by != "run")
+    assert not list(Path(out).rglob("inputs"))

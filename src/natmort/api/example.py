@@ -14,5 +14,6 @@ def run_example(settings: ExampleSettings) -> Result:
     folder = settings.folder or (settings.out or Path()) / "natmort-example"
     programme = example.example_programme(settings.seed)
     write_folder(folder, example.example_files(programme))
-    fit = run_study_file(RunSettings.parse({"study": folder / example.STUDY}))
+    study = {"study": folder / example.STUDY, "copy_inputs": settings.copy_inputs}
+    fit = run_study_file(RunSettings.parse(study))
     return example.beside_truth(fit, programme, str(folder))

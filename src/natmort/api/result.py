@@ -28,11 +28,14 @@ class Result(result.Result):
 
         return verdict_of(self)
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write the tables, figures and report to a folder, whole or not at all."""
+    def save(self, folder: str | PathLike[str], *, copy_inputs: bool | None = None) -> None:
+        """Write the tables, figures and report to a folder, whole or not at all.
+
+        `copy_inputs=False` leaves out the copies of the input data, which may be confidential.
+        """
         from natmort.report.output import save
 
-        save(self, Path(folder))
+        save(self, Path(folder), copy_inputs)
 
     def predict(
         self, *, length: ArrayLike | None = None, age: ArrayLike | None = None

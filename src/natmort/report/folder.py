@@ -31,7 +31,9 @@ def holding(folder: Path) -> Iterator[None]:
         nearest = next((own for own in (folder, *folder.absolute().parents) if own.exists()), None)
         if nearest is None:
             drive = folder.absolute().drive
-            raise InputError(f"{folder}: there is no drive {drive}; connect it, or {_ELSEWHERE}")
+            raise InputError(
+                f"{folder}: the drive {drive} is not there; connect it, or {_ELSEWHERE}"
+            )
         if not nearest.is_dir():
             raise InputError(f"{nearest}: this is a file, not a folder; {_ELSEWHERE}")
         with locked(folder):

@@ -1,5 +1,6 @@
 """The files that `--out` receives."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from natmort.inference.progress import stage
 from natmort.inference.result import Result
 from natmort.inference.storage import data_files, load
 from natmort.report.folder import check_spares, check_writable, holding, with_manifest, write_folder
-from natmort.report.portable import copies_of, portable
+from natmort.report.portable import copies_of, keeps_copies, portable, with_copies
 
 ALWAYS_SAVED = ("estimates.csv", "result.json", "study.toml", "report.html")
 Files = dict[str, bytes]
@@ -24,19 +25,33 @@ def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
         check_spares(folder, [path for path in inputs if not path.is_relative_to(copies)], {})
 
 
-def save(result: Result, folder: Path) -> None:
-    if result.command != "run":
-        write_folder(folder, contents(result, folder), read=result._read)
-        return
-    steps = steps_of(result)
-    copies = study_copies(steps.values(), Path(result.details["folder"]))
-    steps = {name: _moved(step, result, folder) for name, step in steps.items()}
+def save(result: Result, folder: Path, copy_inputs: bool | None = None) -> None:
+    result = with_copies(result, copy_inputs)
+    files = _moved_study(result, folder) if result.command == "run" else contents(result, folder)
+    write_folder(folder, files, read=result._read)
+    tell_of_copies(folder, files)
+
+
+def tell_of_copies(folder: Path, files: Iterable[str]) -> None:
+    """Tag records are often confidential, and a results folder is often sent on."""
+    if any(name.startswith(f"{FOLDER}/") for name in files):
+        logging.getLogger("natmort").info(
+            "%s has copies of your input data. If they are confidential, delete it before you "
+            "share the results, or save with --no-copy-inputs (copy_inputs in Python and R).",
+            folder / FOLDER,
+        )
+
+
+def _moved_study(study: Result, folder: Path) -> Files:
+    steps = {name: with_copies(own, keeps_copies(study)) for name, own in steps_of(study).items()}
+    copies = study_copies(steps.values(), Path(study.details["folder"]))
+    steps = {name: _moved(step, study, folder) for name, step in steps.items()}
     files = {
         name: with_manifest(step_contents(step, folder / name, folder, copies))
         for name, step in steps.items()
     }
-    moved = replace(_moved(result, result, folder), details={**result.details, "folder": "."})
-    write_folder(folder, study_contents(moved, steps, files, folder, copies), read=result._read)
+    moved = replace(_moved(study, study, folder), details={**study.details, "folder": "."})
+    return study_contents(moved, steps, files, folder, copies)
 
 
 def steps_of(study: Result) -> dict[str, Result]:
@@ -59,7 +74,7 @@ def contents(result: Result, folder: Path) -> Files:
     """Every file of a result by its name, made to stand in this folder."""
     copies = copies_of(result, folder)
     for held in result._held_inputs.values():
-        if isinstance(held, Result):
+        if isinstance(held, Result) and keeps_copies(result):
             copies |= copies_of(held, folder)
     return copies | step_contents(result, folder, folder, copies)
 

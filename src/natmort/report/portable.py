@@ -19,10 +19,21 @@ MOST_BYTES_COPIED = 20_000_000
 _WORDS = ("findings", "notes", "methods", "details", "files", "settings")
 
 
+def keeps_copies(result: Result) -> bool:
+    return bool(result.settings.get("copy_inputs", True))
+
+
+def with_copies(result: Result, kept: bool | None) -> Result:
+    """None leaves the choice that it was made with."""
+    if kept is None:
+        return result
+    return replace(result, settings={**result.settings, "copy_inputs": kept})
+
+
 def copies_of(result: Result, root: Path) -> dict[str, bytes]:
     """The small files that a result read from outside the folder `root`, by their place in it."""
     root, copies = root.resolve(), dict[str, bytes]()
-    for place, files in _sources(result):
+    for place, files in _sources(result) if keeps_copies(result) else ():
         outside = [x for x in files if not x.is_relative_to(root) or _is_copy(x, root)]
         with suppress(OSError):
             size = sum(path.stat().st_size for path in outside)
@@ -66,15 +77,15 @@ def _sha256(content: bytes) -> str:
 
 
 def portable(result: Result, folder: Path, root: Path, copies: Mapping[str, bytes]) -> Result:
-    """As it is saved in `folder`, with no absolute path. `copies` are those saved in `root`."""
+    """As it is saved in `folder`, with relative paths. `copies` are those saved in `root`."""
     folder, inputs, places = folder.resolve(), [], {}
     for given in result.inputs:
         if "path" in given:
             path, copy = Path(given["path"]), address(given["path"], given["sha256"])
             is_copied = any(f"{name}/".startswith(f"{copy}/") for name in copies)
-            if not _is_near(folder, path) and (is_copied or path.anchor != folder.anchor):
+            if is_copied and not _is_near(folder, path):
                 path = root.resolve() / copy
-            place = _relative(folder, path)
+            place = _relative(folder, path) if path.anchor == folder.anchor else path.as_posix()
             if os.path.isabs(given["name"]):
                 places[given["name"]] = place
             given = {**given, "name": places.get(given["name"], given["name"]), "path": place}
@@ -84,7 +95,8 @@ def portable(result: Result, folder: Path, root: Path, copies: Mapping[str, byte
         places.setdefault(text, _relative(folder, path) if _is_near(folder, path) else path.name)
     # Where a result was first saved says nothing of where it is now.
     settings = {**result.settings, "out": "."} if result.settings.get("out") else result.settings
-    result = replace(result, inputs=tuple(inputs), settings=settings)
+    held = result._held_inputs if keeps_copies(result) else {}
+    result = replace(result, inputs=tuple(inputs), settings=settings, _held_inputs=held)
     return _reworded(result, places) if places else result
 
 

@@ -56,6 +56,11 @@ class Finished:
 def run_study(settings: RunSettings, commands: Commands) -> Result:
     study = read_study(settings.study.expanduser(), commands)
     overrides = settings.model_dump(include={"workers", "scheduler"}, exclude_none=True)
+    # The steps share one folder of copies, so one step's wish to have none holds for all.
+    if any(step.values.get("copy_inputs") is False for step in study.steps.values()):
+        settings = settings.changed(copy_inputs=False)
+    if not settings.copy_inputs:
+        overrides["copy_inputs"] = False
     reader = StepReader(study, _used_files(study, settings), overrides)
     out = settings.out or reader.beside(study.out or f"{study.source.path.stem}-results")
     runner = _Runner(reader, out.resolve(), settings.fresh)
@@ -114,7 +119,9 @@ class _Runner:
 
     def run_alone(self, checks: tuple[Check, ...]) -> Result:
         """A study of one step is saved just as its command would save it."""
-        return self._finish(self.steps[0], {}, self.out, self.out, checks).result
+        finished = self._finish(self.steps[0], {}, self.out, self.out, checks)
+        output.tell_of_copies(self.out, finished.files)
+        return finished.result
 
     def run(self, settings: RunSettings, checks: tuple[Check, ...]) -> Result:
         done: dict[str, Finished] = {}
@@ -133,6 +140,7 @@ class _Runner:
         copies = output.study_copies(results.values(), self.out)
         contents = output.study_contents(study, results, files, self.out, copies)
         write_folder(self.out, contents, read=self.read)
+        output.tell_of_copies(self.out, contents)
         shutil.rmtree(self.out / UNFINISHED, ignore_errors=True)
         return study
 
@@ -199,6 +207,7 @@ class _Runner:
         made_from = [
             __version__,
             step.command.name,
+            settings.copy_inputs,
             {key: value for key, value in step.values.items() if key not in NOT_PART_OF_ANSWER},
             [seen_from(home, absolute(path)) for path in _files_named(settings)],
             [check.message for check in checks],

@@ -18,7 +18,7 @@ from natmort.settings import Settings, flag_of
 
 PACKAGE = Path(__file__).parents[2]
 # These say where a job runs and where its output goes, and change no result.
-_NO_EFFECT = ("out", "title", "workers", "scheduler")
+_NO_EFFECT = ("out", "title", "copy_inputs", "workers", "scheduler")
 
 
 def fingerprint(job: Job) -> str | None:
