@@ -46,7 +46,9 @@ def test_derivatives_in_the_effects_match_finite_differences(small, estimated, s
     by_cell = np.repeat(
         step.ravel()[problem.clusters.flat], len(ahead) // len(prediction.widths), 0
     )
-    slope = np.sum(prediction.effects_jacobian * by_cell, axis=1)
+    slope = np.sum(
+        prediction.derivatives(np.arange(len(ahead)))[:, : by_cell.shape[1]] * by_cell, axis=1
+    )
     assert slope == pytest.approx((ahead - behind) / 2e-6, rel=1e-4, abs=1e-6)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from natmort.inference.estimation import CountModel, CountProblem
 from natmort.inference.optimiser import Evaluation
+from natmort.inference.scores import ByEffect, Scores
 
 EXCESS = "excess"
 FREE_SD = 7.0
@@ -52,6 +53,11 @@ class Clusters:
         touched[np.nonzero(used)[0], place[used]] = np.nonzero(used)[1]
         touched[:, -1] = self.shared
         return touched, place[self.of_row[:, None], self.columns]
+
+    @cached_property
+    def column(self) -> np.ndarray:
+        """[row, any slot]: places among a cluster's effects, and then its touched parameters."""
+        return np.hstack([self.place, self.size + self.touched[1]])
 
     @property
     def correlated(self) -> int:
@@ -169,12 +175,34 @@ class EffectsObjective(CountProblem):
         touched = self.clusters.touched[0]
         return np.bincount(touched.ravel(), by_place.ravel(), self.clusters.parameters)
 
+    def gradient(self, parameters: np.ndarray) -> np.ndarray:
+        return self.objective(parameters).gradient
+
+    def gradient_under(self, model: CountModel, parameters: np.ndarray) -> np.ndarray:
+        """The effects are taken to follow the parameters as they do under this model."""
+        found, moved = self.eliminated(parameters), replace(self, model=model)
+        return found.evaluation.gradient + (
+            self.pull(moved.scores(parameters), found) - self.pull(self.scores(parameters), found)
+        )
+
+    def pull(self, scores: Scores, found: Eliminated) -> np.ndarray:
+        """The gradient that some slopes by cell give, once the effects have taken their part."""
+        by_effect = self._by_effect(0)
+        gradient = scores.gradient(self.clusters.parameters, by_effect)
+        taken = by_effect.gradient.reshape(self.effects.shape) * self.repeats[:, None]
+        return (gradient - self.by_parameter(taken[:, None, :] @ found.response)) / self.scale
+
     def by_effect(self, parameters: np.ndarray, by_cell: np.ndarray) -> np.ndarray:
         """[cluster, effect]: the sum over cells of `by_cell` times the derivative in the effect."""
-        jacobian = self._by_row(self.scores(parameters).prediction.effects_jacobian)
-        sums = self._everywhere(by_cell)[:, None, :] @ jacobian
-        total = np.bincount(self.clusters.flat.ravel(), sums.ravel(), self.effects.size)
-        return total.reshape(self.effects.shape)
+        scores, by_effect = self.scores(parameters), self._by_effect(0)
+        terms = replace(scores.terms, slope=by_cell)
+        Scores(scores.prediction, self.counts, terms).gradient(len(parameters), by_effect)
+        return by_effect.gradient.reshape(self.effects.shape)
+
+    def _by_effect(self, columns: int) -> ByEffect:
+        size, clusters = self.effects.size, self.clusters
+        information = np.zeros((size if columns else 0, columns))
+        return ByEffect(clusters.flat, clusters.column, np.zeros(size), information)
 
     @cached_property
     def _pull(self) -> np.ndarray:
@@ -184,39 +212,23 @@ class EffectsObjective(CountProblem):
     def _own_columns(self, cluster: int) -> np.ndarray:
         return np.asarray(np.maximum.accumulate(self.clusters.touched[0][cluster]))
 
-    def _by_row(self, jacobian: np.ndarray) -> np.ndarray:
-        return jacobian.reshape(len(self.clusters.of_row), -1, jacobian.shape[1])
-
-    def _everywhere(self, by_cell: np.ndarray) -> np.ndarray:
-        """[row, cell of the row], with zero in the cells that the likelihood does not cover."""
-        spread = np.zeros(len(self.clusters.is_tested))
-        spread[self.counts.cell] = by_cell
-        return spread.reshape(len(self.clusters.of_row), -1)
-
     def _eliminate(self, parameters: np.ndarray) -> Eliminated:
-        scores, clusters, size = self.scores(parameters), self.clusters, len(parameters)
-        prediction, terms, shape = scores.prediction, scores.terms, self.effects.shape
-        own = self._by_row(prediction.effects_jacobian)
-        weighted = (own * self._everywhere(terms.information / self.scale)[:, :, None]).swapaxes(
-            1, 2
+        clusters, size, shape = self.clusters, len(parameters), self.effects.shape
+        touched = clusters.touched[0]
+        by_effect = self._by_effect(clusters.size + touched.shape[1])
+        plain = self._penalised(
+            parameters, *self.scores(parameters).over(size, by_effect=by_effect)
         )
-
-        def summed(jacobian: np.ndarray, columns: np.ndarray, width: int) -> np.ndarray:
-            places = clusters.flat[:, :, None] * width + columns[:, None, :]
-            products = (weighted @ jacobian).ravel()
-            return np.bincount(places.ravel(), products, self.effects.size * width).reshape(
-                *shape, width
-            )
-
-        covariance = np.linalg.inv(summed(own, clusters.place, clusters.size) + self.precision)
-        touched, places = clusters.touched
-        cross = summed(self._by_row(prediction.jacobian), places, touched.shape[1])
+        sums = by_effect.information.reshape(*shape, -1)
+        sums /= self.scale
+        covariance = np.linalg.inv(sums[:, :, : clusters.size] + self.precision)
+        cross = sums[:, :, clusters.size :]
         cross[:, :, -1] -= self._pull
         misses = self.misses(parameters)
-        slope = self.by_effect(parameters, terms.slope / self.scale) + misses @ self.precision
+        slope = by_effect.gradient.reshape(shape) / self.scale + misses @ self.precision
         response, step = covariance @ cross, -(covariance @ slope[:, :, None])[:, :, 0]
 
-        plain, counted = super().objective(parameters), self.repeats[:, None]
+        counted = self.repeats[:, None]
         assert plain.information is not None
         repeated = (cross * counted[:, :, None]).swapaxes(1, 2)
         gradient = plain.gradient + self.by_parameter(repeated @ step[:, :, None])

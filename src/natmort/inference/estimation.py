@@ -16,7 +16,8 @@ from natmort.inference.likelihoods import (
     pearson_dispersion,
 )
 from natmort.inference.optimiser import TOLERANCE, Evaluation, Optimum, hessian, minimise
-from natmort.inference.scores import Prediction, Scores
+from natmort.inference.prediction import Prediction
+from natmort.inference.scores import Scores
 
 # A cap inside a model puts a kink in the objective, and an optimum on one has no zero gradient.
 # It is accepted within this gain, which is a fifth of a standard error at most.
@@ -71,8 +72,13 @@ class CountProblem:
         return problem
 
     def objective(self, parameters: np.ndarray) -> Evaluation:
+        return self._penalised(parameters, *self.scores(parameters).over(len(parameters)))
+
+    def _penalised(
+        self, parameters: np.ndarray, gradient: np.ndarray, information: np.ndarray
+    ) -> Evaluation:
+        """From the likelihood's own gradient and information."""
         scores = self.scores(parameters)
-        gradient, information = scores.over(len(parameters))
         misses = self.penalty.misses(parameters)
         return Evaluation(
             value=float(scores.terms.nll @ self.counts.repeats / self.scale + misses @ misses / 2),
@@ -81,7 +87,12 @@ class CountProblem:
         )
 
     def gradient(self, parameters: np.ndarray) -> np.ndarray:
-        return self.objective(parameters).gradient
+        of_penalty = self.penalty.misses(parameters) @ self.penalty.rows
+        return self.scores(parameters).gradient(len(parameters)) / self.scale + of_penalty
+
+    def gradient_under(self, model: CountModel, parameters: np.ndarray) -> np.ndarray:
+        """With a model that differs a little, as in its inputs."""
+        return replace(self, model=model).gradient(parameters)
 
     def share(
         self, parameters: np.ndarray, cluster: int, cells: slice

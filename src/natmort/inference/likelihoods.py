@@ -28,11 +28,18 @@ class Counts:
         return Counts(self.cell[kept], self.row[kept], self.observed[kept], self.trials, repeats)
 
     def by_row(self, values: np.ndarray) -> np.ndarray:
-        return np.bincount(self.row, values, minlength=len(self.trials))
+        sums = np.zeros(len(self.trials))
+        sums[self.row[self._starts]] = np.add.reduceat(values, self._starts)
+        return sums
+
+    @cached_property
+    def _starts(self) -> np.ndarray:
+        return np.flatnonzero(np.diff(self.row, prepend=-1))
 
     @cached_property
     def log_factorial(self) -> np.ndarray:
-        return gammaln(self.observed + 1)
+        """Of the counts that are not zero."""
+        return gammaln(self.observed[self.nonzero] + 1)
 
     @cached_property
     def nonzero(self) -> np.ndarray:
@@ -63,8 +70,10 @@ def likelihood_terms(
 
 
 def _poisson(counts: Counts, expected: np.ndarray) -> Terms:
-    nll = expected - counts.observed * np.log(expected) + counts.log_factorial
-    return Terms(counts.by_row(nll), 1 - counts.observed / expected, 1 / expected)
+    some, inverse = counts.nonzero, 1 / expected
+    seen = counts.log_factorial - counts.observed[some] * np.log(expected[some])
+    nll = counts.by_row(expected) + np.bincount(counts.row[some], seen, len(counts.trials))
+    return Terms(nll, 1 - counts.observed * inverse, inverse)
 
 
 def _multinomial(counts: Counts, expected: np.ndarray) -> Terms:
@@ -88,7 +97,7 @@ def _negative_binomial(counts: Counts, expected: np.ndarray, log_extra: float) -
     size, some = expected / extra, counts.nonzero
     observed, their_size = counts.observed[some], size[some]
     nll, slope = size * log_tau, np.full(len(size), log_tau / extra)
-    nll[some] -= gammaln(observed + their_size) - gammaln(their_size) - counts.log_factorial[some]
+    nll[some] -= gammaln(observed + their_size) - gammaln(their_size) - counts.log_factorial
     nll[some] -= observed * (log_extra - log_tau)
     slope[some] -= (digamma(observed + their_size) - digamma(their_size)) / extra
     # The expected information has no closed form. This joins its limits for small and large

@@ -172,7 +172,9 @@ def returns_by_parameter(model: TagModel, problem: CountProblem, at: np.ndarray)
     """[event, parameter]: whether the event has a return whose chance rises with the parameter."""
     prediction, counts = model.predict(at, problem.counts.repeats), problem.counts
     some = (counts.observed > 0) & model.layout.is_mixed[counts.cell]
-    cell, slot = np.nonzero(prediction.jacobian[counts.cell[some]] > 0)
+    cell, slot = np.nonzero(
+        prediction.derivatives(counts.cell[some])[:, prediction.effect_slots :] > 0
+    )
     row = counts.row[some][cell]
     found = np.zeros((len(model.layout.cohorts.event.labels), len(at)), dtype=bool)
     found[model.layout.event_of_row[row], prediction.columns[row, slot]] = True

@@ -25,8 +25,7 @@ from natmort.tags.findings.quantities import (
 from natmort.tags.findings.uncertainty import Uncertainty, from_curvature
 from natmort.tags.mixing import MixingChoice, choose_mixing
 from natmort.tags.planning.plan import Plan
-from natmort.tags.prediction.model import TagModel
-from natmort.tags.prediction.projection import Projection
+from natmort.tags.prediction.model import Projection, TagModel
 
 # A refit ends within a tenth of a standard error of its optimum.
 _REFIT_TOLERANCE = 5e-3

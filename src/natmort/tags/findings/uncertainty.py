@@ -1,6 +1,6 @@
 """How sure each reported quantity is, from the returns and from the inputs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -133,7 +133,7 @@ def _moves_with(found: TagFit, source: str, errors: int) -> np.ndarray:
 
     def gradient(normals: np.ndarray) -> np.ndarray:
         moved = model.with_data(model.inputs.moved(source, normals))
-        return replace(fit.problem, model=moved).gradient(fit.parameters)
+        return fit.problem.gradient_under(moved, fit.parameters)
 
     return np.array([(gradient(normals) - gradient(-normals)) / 2 for normals in directions])
 

@@ -45,7 +45,7 @@ def event_clusters(model: TagModel, blocks: Blocks) -> Clusters:
         shapes=shapes,
         loading=np.pad(fading ** np.maximum(later - mixed_from[:, None], 0), ((0, 0), (0, 1))),
         is_tested=layout.is_mixed,
-        columns=model.slots.columns,
+        columns=model.slots.by_row.columns,
         parameters=len(blocks),
         shared=blocks.place(EXCESS).start,
     )

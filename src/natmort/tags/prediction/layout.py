@@ -12,17 +12,17 @@ import pandas as pd
 from scipy import sparse
 
 from natmort.errors import InputError
-from natmort.inference.grouping import group_by
+from natmort.inference.grouping import distinct_rows, group_by
 from natmort.inference.likelihoods import Counts
 from natmort.inputs.tag_loss import Kinds
 from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.stages import Routes
 from natmort.tags.prediction import attrition, brownie
+from natmort.tags.prediction.arrays import Reports, Shoals, Tracks
 from natmort.tags.prediction.contexts import Contexts
-from natmort.tags.prediction.projection import Reports, Shoals, Tracks
 from natmort.tags.prediction.releases import Cohorts, Returns
-from natmort.tags.prediction.unknown_fates import can_occur, share_recorded
+from natmort.tags.prediction.unknown_fates import can_occur, share_recorded, shares_by_kind
 
 MODELS: dict[str, Callable[[Plan, Cohorts, Inputs], Routes]] = {
     "attrition": attrition.routes,
@@ -86,8 +86,13 @@ class Layout:
     @cached_property
     def is_mixed(self) -> np.ndarray:
         """By cell."""
-        row, step, _ = np.indices(self.shape).reshape(3, -1)
-        return np.asarray(step >= self.cohorts.mixing_steps[self.block_of_row[row]])
+        return np.repeat(self.step_is_mixed.ravel(), self.shape[2])
+
+    @cached_property
+    def step_is_mixed(self) -> np.ndarray:
+        """[row, step]"""
+        mixing_steps = self.cohorts.mixing_steps[self.block_of_row, None]
+        return np.asarray(np.arange(self.shape[1]) >= mixing_steps)
 
     @cached_property
     def fate_recorded(self) -> np.ndarray | None:
@@ -106,17 +111,15 @@ class Layout:
         return returns.step >= self.cohorts.mixing_steps[self.cohorts.block[returns.cohort]]
 
     def counts(self, returns: Returns, *, with_mixing: bool) -> Counts:
-        observed = np.zeros(self.shape)
-        np.add.at(
-            observed, (self.row[returns.cohort], returns.step, returns.fishery), returns.count
-        )
-        row, step, _ = np.indices(self.shape).reshape(3, -1)
-        seen = step < self.steps_observed(self.row)[row]
+        observed = self._observed(returns)
+        rows, steps, kinds = self.shape
+        seen = np.repeat((np.arange(steps) < self.steps_observed(self.row)[:, None]).ravel(), kinds)
         if self.fate_recorded is not None:
             seen &= can_occur(self.fate_recorded, len(self.plan.fisheries.fates))
         cell = np.flatnonzero(seen if with_mixing else seen & self.is_mixed)
         released = np.bincount(self.row, self.cohorts.released)
-        return Counts(cell, row[cell], observed.ravel()[cell], released, np.ones(len(released)))
+        row = cell // (steps * kinds)
+        return Counts(cell, row, observed.ravel()[cell], released, np.ones(rows))
 
     def reporting(self, inputs: Inputs) -> np.ndarray:
         """[context, stage, fishery]"""
@@ -143,7 +146,8 @@ class Layout:
                 inputs.curve.grow(length, timing.years_at_liberty[middle]), 0
             )
         fisheries = self.plan.fisheries
-        reported = fisheries.for_every_kind(self.reporting(inputs))[context, stage, returns.fishery]
+        reported = fisheries.for_every_kind(inputs.reporting.value[self.reporting_row])
+        reported = reported[context, stage, returns.fishery]
         if (reported == 0).any():
             which = fisheries.name_of(returns.fishery[reported == 0][0])
             raise InputError(
@@ -155,11 +159,40 @@ class Layout:
         cell = (self.mixing_group[returns.cohort][mixing], returns.step[mixing])
         caught = np.zeros((self.mixing_group.max() + 1, cohorts.mixing_steps.max()))
         np.add.at(caught, cell, (returns.count / reported)[mixing])
-        per_catch = np.zeros((*caught.shape, self.shape[2]))
-        np.add.at(per_catch, (*cell, returns.fishery[mixing]), returns.count[mixing] / caught[cell])
+        returned = np.zeros(caught.shape)
+        np.add.at(returned, cell, returns.count[mixing])
         # With nothing caught, an F that is a parameter must still be held down by something.
-        per_catch[caught == 0] = np.average(reported, weights=returns.count) / self.shape[2]
-        return Reports(cohorts.dated[self.block_of_row], cohorts.mixing_steps, caught, per_catch)
+        per_catch = np.full(caught.shape, np.average(reported, weights=returns.count))
+        np.divide(returned, caught, out=per_catch, where=caught > 0)
+        return Reports(cohorts.mixing_steps, caught, per_catch, self._shares(returns))
+
+    def _shares(self, returns: Returns) -> np.ndarray:
+        if returns is not self.cohorts.returns:
+            return self._shares_under(returns)
+        return self._own_shares
+
+    @cached_property
+    def _own_shares(self) -> np.ndarray:
+        return self._shares_under(self.cohorts.returns)
+
+    def _shares_under(self, returns: Returns) -> np.ndarray:
+        share, mixing = np.ones(self.shape), ~self.step_is_mixed
+        if self.fate_recorded is not None:
+            share = shares_by_kind(self.fate_recorded, len(self.plan.fisheries.fates))
+        share *= self.cohorts.dated[self.block_of_row, None, None]
+        seen = self._observed(returns)
+        if self.mixes_by_block:
+            firsts = np.unique(self.block_of_row, return_index=True)[1]
+            seen = np.add.reduceat(seen, firsts)[self.block_of_row]
+        seen = seen[mixing]
+        seen[~seen.any(axis=1)] = 1.0
+        share[mixing] = seen / seen.sum(axis=1, keepdims=True)
+        return share.reshape(-1, self.shape[2])
+
+    def _observed(self, returns: Returns) -> np.ndarray:
+        observed, cell = np.zeros(self.shape), (self.row[returns.cohort], returns.step)
+        np.add.at(observed, (*cell, returns.fishery), returns.count)
+        return observed
 
     def follow(self, inputs: Inputs, known: Followed | None = None) -> Followed:
         """`known` saves finding the routes again, where growth has not changed."""
@@ -189,9 +222,11 @@ class Layout:
         block_starts = np.searchsorted(
             cohorts.block[cohort[first]], np.arange(len(cohorts.dated) + 1)
         )
+        legs = distinct_rows(stages.reshape(-1, plan.timing.substeps))[0]
         tracks = Tracks(
             context=(self.contexts.at * len(plan.stages)).astype(np.uint32),
             stage=stages.astype(np.uint32),
+            leg=legs.reshape(len(stages), -1).astype(np.uint32),
             steps_observed=cohorts.steps_observed.astype(np.int64),
             substep_years=plan.timing.substep_years,
             transitions=routes.transitions,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,45 +11,47 @@ from scipy import sparse
 from natmort.errors import InputError
 from natmort.inference.blocks import Block, Blocks
 from natmort.inference.design import check_size
-from natmort.inference.scores import Prediction
+from natmort.inference.prediction import Prediction, Split, expected_counts
 from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.plan import Plan
+from natmort.tags.prediction.arrays import Hazards, Reports, Shifts, Shoals, Slots
 from natmort.tags.prediction.contexts import find_contexts, reporting_rows
 from natmort.tags.prediction.layout import Followed, Layout
-from natmort.tags.prediction.projection import (
-    Hazards,
-    OwnF,
-    Projection,
-    Reports,
-    Shifts,
-    Shoals,
-    Slots,
-    project,
-)
+from natmort.tags.prediction.projection import Catches, follow
+from natmort.tags.prediction.rate_table import RateTable, build_table
 from natmort.tags.prediction.rates import Rate, build_rate
 from natmort.tags.prediction.releases import Returns, gather_cohorts
-from natmort.tags.prediction.unknown_fates import move_to_unknown
+from natmort.tags.prediction.unknown_fates import with_unknown_fates
 
-_MOST_DERIVATIVES = 5e8
+
+class Rates(NamedTuple):
+    """By place: M and M + F; and [place, part]: F times its reporting rate."""
+
+    unfished: np.ndarray
+    total: np.ndarray
+    reported_f: np.ndarray
+
+
+class Projection(NamedTuple):
+    prediction: Prediction
+    # As in `Catches`.
+    fish_years: np.ndarray
+    capped: np.ndarray
+    mixed_years: np.ndarray
+    caught: np.ndarray
+
+    @property
+    def expected(self) -> np.ndarray:
+        return self.prediction.expected
 
 
 @dataclass(frozen=True)
-class RateTable:
-    """The designs of M's parts and each fishery's F, side by side, for every context and stage."""
+class BlockSlots:
+    """The parameters of each block as the projection numbers them; and by row, both ways."""
 
-    # [place, entry]: a parameter, and the derivative in it of its part's log rate.
-    index: np.ndarray
-    log_slope: np.ndarray
-    # By entry.
-    part: np.ndarray
-    # [place, part], and the same flattened by parameter.
-    offset: np.ndarray
-    matrix: sparse.csr_matrix
-
-    def at(self, parameters: np.ndarray) -> np.ndarray:
-        """[place, part]"""
-        linear = self.matrix @ parameters[: self.matrix.shape[1]]
-        return np.asarray(np.exp(self.offset + linear.reshape(self.offset.shape)))
+    followed: Slots
+    followed_by_row: Slots
+    by_row: Slots
 
 
 @dataclass(frozen=True)
@@ -71,11 +74,12 @@ class TagModel:
     followed: Followed
     reports: Reports
     table: RateTable
-    slots: Slots
+    slots: BlockSlots
+    # About how many pieces a prediction has.
+    pieces: int
     # [mixing or mixed, context, stage]: the time that fish would spend there if none died.
     passage: np.ndarray
-    # Where there are event effects, [block, step] as in `OwnF`, and in a last column the log of a
-    # factor on the fish that are left after mixing.
+    # As in `Shifts`, where there are event effects.
     effects: np.ndarray | None = None
     loss: TaggingLoss | None = None
     # Gives [event, step], a known offset on log F after mixing. Workers must be able to pickle it.
@@ -89,73 +93,67 @@ class TagModel:
     def with_loss(self, loss: TaggingLoss) -> "TagModel":
         return replace(self, loss=loss, slots=_slots(self.layout, self.table, loss))
 
-    def _tagged(self, parameters: np.ndarray) -> tuple[Shoals, Shifts]:
-        shoals = self.followed.shoals
+    def hazards(self, parameters: np.ndarray) -> Rates:
+        parts = self.table.mixes.at(parameters)
+        found = self.table.hazards(parameters, parts)
+        reported_f = found.common[:, None] * (parts * self._reporting)[found.mix]
+        return Rates(found.unfished, found.unfished + found.fished, reported_f)
+
+    def project(self, parameters: np.ndarray, repeats: np.ndarray | None = None) -> Projection:
+        """Rows that are repeated no times are left at zero."""
+        repeats = np.ones(self.layout.shape[0]) if repeats is None else repeats
+        (shoals, shifts), mixes, slots = self.start(parameters), self.table.mixes, self.slots
+        parts, effects = mixes.at(parameters), shifts.effects.shape[1]
+        hazards, tracks = self.table.hazards(parameters, parts), self.followed.tracks
+        found = follow(
+            shoals, tracks, hazards, self.reports, shifts, slots.followed, repeats, self.pieces
+        )
+        pieces = mixes.in_parameters(
+            found.pieces, parts, slots.followed_by_row, slots.by_row, effects
+        )
+        split = self._split(parts)
+        prediction = Prediction(
+            expected_counts(pieces, split), pieces, split, effects, *slots.by_row
+        )
+        return Projection(
+            prediction, found.fish_years, found.capped, found.mixed_years, found.caught
+        )
+
+    def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
+        return self.project(parameters, repeats).prediction
+
+    def start(self, parameters: np.ndarray) -> tuple[Shoals, Shifts]:
+        """The fish that outlive their tagging, and all that moves their returns but the rates."""
+        shoals, layout = self.followed.shoals, self.layout
+        shifts = _no_shifts(layout, shoals)._replace(exposure=self._exposure)
+        if self.effects is not None:
+            shifts = shifts._replace(effects=self.effects, solved=not layout.mixes_by_block)
         if self.loss is None:
-            none = np.zeros(0, dtype=np.int64)
-            return shoals, Shifts(np.zeros((len(shoals.row), 0)), none, self._exposure)
+            return shoals, shifts
         own, design = np.r_[self.blocks.place(self.loss.block.name)], self.loss.design
-        before = self.layout.cohorts.by_correction @ self.inputs.corrections.value
+        before = layout.cohorts.by_correction @ self.inputs.corrections.value
         after = before * np.exp(design @ parameters[own])
         shares = self.followed.shares
         left = np.maximum(shares @ after, 1e-300)
         tagged = shoals.tagged * left / np.maximum(shares @ before, 1e-300)
         slopes = shares @ (after[:, None] * design) / left[:, None]
-        return shoals._replace(tagged=tagged), Shifts(slopes, own, self._exposure)
+        shifts = shifts._replace(tagged_slopes=slopes, parameter=own + self.table.mixes.totals)
+        return shoals._replace(tagged=tagged), shifts
 
-    @cached_property
-    def _exposure(self) -> np.ndarray:
-        event = self.layout.cohorts.event.codes
-        if self.f_offset is None:
-            return np.ones((len(event), self.layout.shape[1]))
-        return np.asarray(np.exp(self.f_offset(self.layout, self.inputs))[event])
-
-    def hazards(self, parameters: np.ndarray) -> Hazards:
-        table, natural = self.table, self.m.parts
-        rate = table.at(parameters)
-        unfished = rate[:, :natural].sum(axis=1)
-        return Hazards(
-            unfished=unfished,
-            total=unfished + rate[:, natural:].sum(axis=1),
-            reported_f=rate[:, natural:] * self._reporting,
-            parameter=table.index,
-            log_slope=table.log_slope,
-            z_slope=rate.take(table.part, axis=1) * table.log_slope,
-            fishery=np.maximum(table.part - natural, -1),
-        )
-
-    def project(self, parameters: np.ndarray, repeats: np.ndarray | None = None) -> Projection:
-        repeats = np.ones(self.layout.shape[0]) if repeats is None else repeats
-        (shoals, shifts), tracks = self._tagged(parameters), self.followed.tracks
-        hazards, reports, own_f = self.hazards(parameters), self.reports, None
-        if self.effects is not None:
-            solved = not self.layout.mixes_by_block
-            own_f = OwnF(np.ascontiguousarray(self.effects[:, :-1]), solved)
-            # Only returns after mixing are scaled by the share that have a date.
-            reports = reports._replace(dated=reports.dated * np.exp(self.effects[:, -1]))
-        if (recorded := self.layout.fate_recorded) is None:
-            return project(shoals, tracks, hazards, reports, self.slots, repeats, own_f, shifts)
-        # The cells of unknown fate have no F of their own.
-        padded = np.pad(hazards.reported_f, ((0, 0), (0, recorded.shape[2])))
-        hazards = hazards._replace(reported_f=padded)
-        found = project(shoals, tracks, hazards, reports, self.slots, repeats, own_f, shifts)
-        for by_cell in (found.expected, found.jacobian):
-            move_to_unknown(by_cell, recorded)
-        return found
-
-    def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
-        found = self.project(parameters, repeats)
-        if self.effects is None:
-            return Prediction(found.expected, found.jacobian, *self._row_slots)
-        steps = self.effects.shape[1] - 1
-        own, shared = found.jacobian[:, : steps + 1], found.jacobian[:, steps:].copy()
-        own[:, -1] = found.expected * self.layout.is_mixed
-        return Prediction(found.expected, shared, *self._row_slots, own)
+    def _split(self, parts: np.ndarray) -> Split:
+        mixes, rate = self.table.mixes, parts * self._reporting
+        by_mix = rate, mixes.index, rate[:, :, None] * mixes.log_slope
+        if self.layout.fate_recorded is not None:
+            by_mix = with_unknown_fates(*by_mix, len(self.layout.plan.fisheries.fates))
+        # The last mix is that of the mixing steps, whose shares say all.
+        rate, index, slope = (np.concatenate([own, own[:1] * 0]) for own in by_mix)
+        rate[-1] = 1.0
+        return Split(self.reports.share, rate, index, slope)
 
     def with_effects(self, effects: np.ndarray | None) -> "TagModel":
         model = replace(self, effects=effects)
         # No effect changes these, and a fit asks for them at every step.
-        kept = ("blocks", "_row_slots", "_reporting", "_exposure")
+        kept = ("blocks", "_exposure")
         vars(model).update({name: getattr(self, name) for name in kept})
         return model
 
@@ -173,12 +171,16 @@ class TagModel:
         )
 
     @cached_property
-    def _row_slots(self) -> Slots:
-        return Slots(*(by_block[self.layout.block_of_row] for by_block in self.slots))
+    def _exposure(self) -> np.ndarray:
+        event = self.layout.cohorts.event.codes
+        if self.f_offset is None:
+            return np.ones((len(event), self.layout.shape[1]))
+        return np.asarray(np.exp(self.f_offset(self.layout, self.inputs))[event])
 
-    @cached_property
+    @property
     def _reporting(self) -> np.ndarray:
-        return self.layout.reporting(self.inputs).reshape(-1, self.f.parts)
+        """[mix, part]"""
+        return self.inputs.reporting.value[self.table.mixes.reporting_row]
 
 
 def build_model(plan: Plan) -> TagModel:
@@ -186,40 +188,52 @@ def build_model(plan: Plan) -> TagModel:
     contexts = find_contexts(plan, cohorts)
     layout = Layout(plan, cohorts, contexts, reporting_rows(plan, contexts))
     followed, reports = layout.follow(inputs), layout.reports(cohorts.returns, inputs)
-    mixing, mixed = passage = _fish_years_without_deaths(layout, followed, reports)
+    passage = _without_deaths(layout, followed, reports).fish_years.reshape(2, len(contexts), -1)
+    mixing, mixed = passage
     _refuse_empty_classes(plan, (mixing + mixed).sum(axis=0))
     m = build_rate("M", plan, contexts, mixing + mixed)
     # F has no parameter for a time at which every cohort is still mixing.
     f = build_rate("F", plan, contexts, mixed + mixing * mixed.any(axis=1, keepdims=True))
     check_size(m.design.size + f.design.size)
-    table = _table(m, f)
-    slots = _slots(layout, table)
-    if np.prod(layout.shape, dtype=float) * slots.columns.shape[1] > _MOST_DERIVATIVES:
-        raise InputError(
-            "this model is too large for memory; group the fisheries with --fisheries, "
-            "pool events with --event time, or use a longer --step or a shorter --follow"
-        )
-    return TagModel(layout, m, f, inputs, cohorts.returns, followed, reports, table, slots, passage)
+    table = build_table(m, f, layout.reporting_row)
+    slots, pieces = _slots(layout, table), len(reports.share)
+    if len(table.mixes.index) > 1:
+        # With a margin for other growth curves.
+        used = _without_deaths(layout, followed, reports, table.mixes.of_place).used
+        pieces = int(1.05 * used[0])
+    returns = cohorts.returns
+    return TagModel(layout, m, f, inputs, returns, followed, reports, table, slots, pieces, passage)
 
 
-def _fish_years_without_deaths(layout: Layout, followed: Followed, reports: Reports) -> np.ndarray:
-    """[mixing or mixed, context, stage]: where fish go, before there are any parameters."""
-    places, fisheries = len(layout.contexts) * len(layout.plan.stages), layout.shape[2]
+def _no_shifts(layout: Layout, shoals: Shoals) -> Shifts:
+    blocks = len(layout.cohorts.dated)
+    return Shifts(
+        tagged_slopes=np.zeros((len(shoals.row), 0)),
+        parameter=np.zeros(0, dtype=np.int64),
+        exposure=np.ones((blocks, layout.shape[1])),
+        effects=np.zeros((blocks, 0)),
+        solved=True,
+    )
+
+
+def _without_deaths(
+    layout: Layout, followed: Followed, reports: Reports, mix: np.ndarray | None = None
+) -> Catches:
+    """Where fish go, before there are any parameters."""
+    places, blocks = len(layout.contexts) * len(layout.plan.stages), len(layout.cohorts.dated)
     hazards = Hazards(
-        unfished=np.zeros(places),
-        total=np.zeros(places),
-        reported_f=np.zeros((places, fisheries)),
+        *np.zeros((3, places)),
+        mix=np.zeros(places, dtype=np.int64) if mix is None else mix,
         parameter=np.zeros((places, 1), dtype=np.uint32),
         log_slope=np.zeros((places, 1)),
         z_slope=np.zeros((places, 1)),
-        fishery=np.zeros(0, dtype=np.int64),
+        natural=0,
     )
-    blocks = len(layout.cohorts.dated)
     slots = Slots(np.zeros((blocks, 1), dtype=np.int64), np.zeros(blocks, dtype=np.int64))
-    uncaught = reports._replace(caught=np.zeros_like(reports.caught))
+    uncaught, shoals = reports._replace(caught=np.zeros_like(reports.caught)), followed.shoals
     tracks = followed.tracks._replace(tag_loss=np.zeros_like(followed.tracks.tag_loss))
-    found = project(followed.shoals, tracks, hazards, uncaught, slots, np.ones(layout.shape[0]))
-    return found.fish_years.reshape(2, len(layout.contexts), -1)
+    shifts, once = _no_shifts(layout, shoals), np.ones(layout.shape[0])
+    return follow(shoals, tracks, hazards, uncaught, shifts, slots, once, len(reports.share))
 
 
 def _refuse_empty_classes(plan: Plan, fish_years: np.ndarray) -> None:
@@ -244,42 +258,34 @@ def _refuse_empty_classes(plan: Plan, fish_years: np.ndarray) -> None:
             )
 
 
-def _table(m: Rate, f: Rate) -> RateTable:
-    count = len(m.contexts) * len(m.plan.stages)
-    indices, slopes, parts, offsets = [], [], [], []
-    for rate, first_parameter, first_part in ((m, 0, 0), (f, m.design.size, m.parts)):
-        places = rate.table()
-        rows = rate.rows(places)
-        indices.append(rows.index.reshape(count, -1) + first_parameter)
-        slopes.append(rows.value.reshape(count, -1))
-        parts.append(first_part + np.repeat(np.arange(rate.parts), rows.index.shape[1]))
-        offsets.append(rate.offset(places).reshape(count, -1))
-    index, slope, part, offset = (np.hstack(own) for own in (indices, slopes, parts, offsets))
-    row = np.arange(count)[:, None] * offset.shape[1] + part
-    matrix = sparse.csr_matrix(
-        (slope.ravel(), (row.ravel(), index.ravel())),
-        shape=(offset.size, m.design.size + f.design.size),
-    )
-    return RateTable(index.astype(np.uint32), slope, part.astype(np.int64), offset, matrix)
-
-
-def _slots(layout: Layout, table: RateTable, loss: TaggingLoss | None = None) -> Slots:
+def _slots(layout: Layout, table: RateTable, loss: TaggingLoss | None = None) -> BlockSlots:
     """The parameters of every context that each block passes through."""
-
-    def links(first: np.ndarray, second: np.ndarray, *shape: int) -> sparse.csr_matrix:
-        return sparse.csr_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=shape)
-
     cohorts, at, contexts = layout.cohorts, layout.contexts.at, len(layout.contexts)
+    mixes, blocks, size = table.mixes, len(cohorts.dated), table.matrix.shape[1]
     place, parameter = np.nonzero(table.log_slope)[0], table.index[table.log_slope != 0]
-    used = (
-        links(cohorts.block, cohorts.timeline, len(cohorts.dated), len(at))
-        @ links(np.nonzero(at >= 0)[0], at[at >= 0], len(at), contexts)
-        @ links(place // len(layout.plan.stages), parameter, contexts, table.matrix.shape[1])
+    followed = (
+        _links(cohorts.block, cohorts.timeline, blocks, len(at))
+        @ _links(np.nonzero(at >= 0)[0], at[at >= 0], len(at), contexts)
+        @ _links(place // len(layout.plan.stages), parameter, contexts, mixes.totals + size)
     )
     if loss:
         cohort, entry = np.nonzero(loss.design)
-        lost = links(cohorts.block[cohort], entry, len(cohorts.dated), loss.design.shape[1])
-        used = sparse.hstack([used, lost], format="csr")
+        lost = _links(cohorts.block[cohort], entry, blocks, loss.design.shape[1])
+        followed = sparse.hstack([followed, lost], format="csr")
+    used = followed[:, mixes.totals :]
+    if mixes.totals:
+        mix, parameter = np.nonzero(mixes.log_slope)[0], mixes.index[mixes.log_slope != 0]
+        used += followed[:, : mixes.totals] @ _links(mix, parameter, mixes.totals, used.shape[1])
+    by_block = _listed(followed), _listed(used)
+    by_row = (Slots(*(own[layout.block_of_row] for own in slots)) for slots in by_block)
+    return BlockSlots(by_block[0], *by_row)
+
+
+def _links(first: np.ndarray, second: np.ndarray, *shape: int) -> sparse.csr_matrix:
+    return sparse.csr_matrix((np.ones(len(first), dtype=bool), (first, second)), shape=shape)
+
+
+def _listed(used: sparse.csr_matrix) -> Slots:
     used.sort_indices()
     widths = np.diff(used.indptr).astype(np.int64)
     columns = np.zeros((len(widths), widths.max()), dtype=np.int64)

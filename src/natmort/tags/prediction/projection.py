@@ -1,8 +1,9 @@
-"""Following tagged fish through time: expected returns, and their exact derivatives.
+"""Following tagged fish through time: expected catches, and their exact derivatives.
 
 Over a time t with Z = M + F + λ, N fish give N F (1 − exp(−Zt))/Z recaptures and N exp(−Zt)
 remain (Hampton 2000, eq. 1). Each shoal carries the derivatives of its log N forwards, in only
-those parameters that its block depends on.
+those parameters that its block depends on. Survival needs only the total F, so nothing here is
+done for each fishery.
 
 The functions share a file because Numba's cache does not notice changes in other files. They
 unpack their tuples first and index by unsigned integers, which doubles their speed.
@@ -14,145 +15,95 @@ from typing import NamedTuple
 import numpy as np
 
 from natmort.inference.compiled import compiled
+from natmort.inference.prediction import Pieces
+from natmort.tags.prediction.arrays import Hazards, Reports, Shifts, Shoals, Slots, Tracks
 
 # The most that F × time may be in a mixing step.
 MIXING_CAP = 3.0
+# The mix of the returns in a mixing step, which are shared out as they were seen.
+AS_SEEN = -1
 _AT_ONCE = 5
 
 
-class Shoals(NamedTuple):
-    """Tagged fish that share a release date and a route through the stages, in order of block.
-
-    A block is the releases of one event and class, and is followed apart from all others.
-    """
-
-    tagged: np.ndarray
-    # The row of expected returns that a shoal adds to, and the shoals that share its mixing F.
-    row: np.ndarray
-    mixing_group: np.ndarray
-    timeline: np.ndarray
-    route: np.ndarray
-    # The step from which a shoal fares as the one before it does, so that they can merge.
-    joins: np.ndarray
-    block_starts: np.ndarray
-
-
-class Tracks(NamedTuple):
-    """A shoal's place in the rate tables is its timeline's context plus its route's stage."""
-
-    # [timeline, substep] and [route, substep].
-    context: np.ndarray
-    stage: np.ndarray
-    # By timeline, and by step.
-    steps_observed: np.ndarray
-    substep_years: np.ndarray
-    # [first or later step, from, to]: how runs of shoals trade fish after a step. May be empty.
-    transitions: np.ndarray
-    # [timeline, step]: λ, the rate at which fish lose their last tag.
-    tag_loss: np.ndarray
-
-
-class Hazards(NamedTuple):
-    """By place: M, M + F, and each fishery's F times its reporting rate."""
-
-    unfished: np.ndarray
-    total: np.ndarray
-    reported_f: np.ndarray
-    # [place, entry]: the parameter that each effect of each rate has there, and the derivative in
-    # it of that rate's log, and of Z.
-    parameter: np.ndarray
-    log_slope: np.ndarray
-    z_slope: np.ndarray
-    # By entry: its fishery, or -1 for M.
-    fishery: np.ndarray
-
-
-class Reports(NamedTuple):
-    # By row: the share of returns that have a date.
-    dated: np.ndarray
-    # By block.
-    mixing_steps: np.ndarray
-    # [mixing group, step]: the fish caught; and by fishery, the returns for each of them.
-    caught: np.ndarray
-    returns_per_catch: np.ndarray
-
-
-class OwnF(NamedTuple):
-    """A block's own parameters, one for each step. They take the first slots."""
-
-    # [block, step]: log F while mixing, and after that the log of a factor on F. May have no steps.
-    logs: np.ndarray
-    # Whether mixing F is solved to match the catch, and so has no parameter.
-    solved: bool
-
-
-class Shifts(NamedTuple):
-    """What moves the returns beside the rates."""
-
-    # [shoal, entry]: the derivative of the log of the number tagged; and each entry's parameter.
-    tagged_slopes: np.ndarray
-    parameter: np.ndarray
-    # [block, step]: a known factor on F after mixing.
-    exposure: np.ndarray
-
-
-class Projection(NamedTuple):
-    # By cell, [row, step, fishery] flattened; and [cell, slot].
-    expected: np.ndarray
-    jacobian: np.ndarray
+class Catches(NamedTuple):
+    # For each row, step and mix: years at liberty, times the common factor of F.
+    pieces: Pieces
     # [mixing or mixed, place]: years at liberty, summed over fish, times any factor on F.
     fish_years: np.ndarray
     # [mixing group, step]: whether F hit its cap.
     capped: np.ndarray
+    # [row, step]: the time at liberty after mixing, summed over fish, and that times F.
+    mixed_years: np.ndarray
+    caught: np.ndarray
+    # One number: how many pieces there are.
+    used: np.ndarray
 
 
-class Slots(NamedTuple):
-    """[block, slot]: the parameters that a block depends on; and how many there are."""
+class _Fish(NamedTuple):
+    """By shoal of the block in hand."""
 
-    columns: np.ndarray
-    widths: np.ndarray
+    alive: np.ndarray
+    log_slopes: np.ndarray
+    party: np.ndarray
+    # Room for `_grow`.
+    before: np.ndarray
+    slopes_before: np.ndarray
+    shares: np.ndarray
 
 
-def project(
+class _Parties(NamedTuple):
+    """Shoals that fare alike in the step in hand, which is worked out once for each party."""
+
+    # One of its shoals; its fish at the start of the step, and the slopes of that number.
+    shoal: np.ndarray
+    alive: np.ndarray
+    slopes: np.ndarray
+    # The share that survive the step, and the slopes of its log.
+    survival: np.ndarray
+    change: np.ndarray
+    # For a mixing step: its piece, and the derivative of its catch in F.
+    piece: np.ndarray
+    by_f: np.ndarray
+    # Not by party: each leg's latest party, each parameter's slot, and a number for each slot.
+    of_leg: np.ndarray
+    slot_of: np.ndarray
+    spare: np.ndarray
+
+
+def follow(
     shoals: Shoals,
     tracks: Tracks,
     hazards: Hazards,
     reports: Reports,
+    shifts: Shifts,
     slots: Slots,
     repeats: np.ndarray,
-    own_f: OwnF | None = None,
-    shifts: Shifts | None = None,
-) -> Projection:
-    """Follow every block whose rows have `repeats` above zero."""
-    cells = len(reports.dated) * len(tracks.substep_years) * hazards.reported_f.shape[1]
-    own_f = own_f or OwnF(np.zeros((len(slots.widths), 0)), solved=True)
-    shifts = shifts or Shifts(
-        np.zeros((len(shoals.row), 0)),
-        np.zeros(0, dtype=np.int64),
-        np.ones((len(slots.widths), len(tracks.substep_years))),
+    room: int,
+) -> Catches:
+    """Every block whose rows have `repeats` above zero. `room` is a guess at how many pieces."""
+    sites, width = len(reports.share), shifts.effects.shape[1] + slots.columns.shape[1]
+    first, count, mix = (np.zeros(size, dtype=np.int64) for size in (sites, sites, room))
+    found = Catches(
+        Pieces(first, count, mix, np.zeros(room), np.zeros((room, width))),
+        np.zeros((2, len(hazards.fished))),
+        np.zeros(reports.caught.shape, dtype=bool),
+        *np.zeros((2, sites)),
+        np.zeros(1, dtype=np.int64),
     )
-    width = own_f.logs.shape[1] + slots.columns.shape[1]
-    most = int(np.diff(shoals.block_starts).max())
-    found = Projection(
-        expected=np.zeros(cells),
-        jacobian=np.zeros((cells, width)),
-        fish_years=np.zeros((2, len(hazards.total))),
-        capped=np.zeros(reports.caught.shape, dtype=bool),
+    most = int(np.diff(shoals.block_starts).max()) + _AT_ONCE
+    numbers, slopes = np.zeros((6, most)), np.zeros((4, most, width))
+    places = np.zeros((3, most), dtype=np.uint64)
+    parameters = max(int(slots.columns.max()), int(shifts.parameter.max(initial=0)))
+    fish = _Fish(numbers[0], slopes[0], places[0], numbers[1], slopes[1], numbers[2])
+    parties = _Parties(
+        *(places[1], numbers[3], slopes[2], numbers[4], slopes[3], places[2], numbers[5]),
+        of_leg=np.zeros(int(tracks.leg.max()) + 1, dtype=np.uint64),
+        slot_of=np.zeros(max(parameters, int(hazards.parameter.max())) + 1, dtype=np.uint32),
+        spare=np.zeros(width),
     )
-    # By shoal of the block in hand: fish alive and the slopes of their log, with a last slot for
-    # the mixing F; room for as much again, and for shares; and each parameter's slot.
-    work = (
-        np.empty(most),
-        np.empty((most, width + 1)),
-        np.empty(most + _AT_ONCE),
-        np.zeros((most + _AT_ONCE, width + 1)),
-        np.zeros(most + _AT_ONCE),
-        np.zeros(
-            max(int(hazards.parameter.max()), int(shifts.parameter.max(initial=0))) + 1,
-            dtype=np.uint32,
-        ),
-    )
-    _follow_blocks(shoals, tracks, hazards, reports, slots, repeats, own_f, shifts, work, found)
+    _follow_blocks(shoals, tracks, hazards, reports, shifts, slots, repeats, fish, parties, found)
+    if (used := int(found.used[0])) > room:
+        return follow(shoals, tracks, hazards, reports, shifts, slots, repeats, used)
     return found
 
 
@@ -162,50 +113,118 @@ def _follow_blocks(
     tracks: Tracks,
     hazards: Hazards,
     reports: Reports,
+    shifts: Shifts,
     slots: Slots,
     repeats: np.ndarray,
-    own_f: OwnF,
-    shifts: Shifts,
-    work: tuple[np.ndarray, ...],
-    found: Projection,
+    fish: _Fish,
+    parties: _Parties,
+    found: Catches,
 ) -> None:
-    tagged, row, group, _, _, _, block_starts = shoals
-    alive, log_slopes, _, _, _, slot_of = work
-    columns, widths = slots
-    own_slots = own_f.logs.shape[1]
+    tagged, row, group, timeline, _, _, block_starts = shoals
+    alive, log_slopes, party_of = fish.alive, fish.log_slopes, fish.party
+    shoal_of, survival, change = parties.shoal, parties.survival, parties.change
+    tagged_slopes, parameter, exposure, effects, solved = shifts
+    (columns, widths), slot_of, own_slots = slots, parties.slot_of, effects.shape[1]
     for block in range(len(widths)):
         first, end = block_starts[block], block_starts[block + 1]
         if repeats[row[first]] == 0:
             continue
-        width, logs = own_slots + widths[block], own_f.logs[block]
+        width, size, steps = own_slots + widths[block], end - first, 0
         for slot in range(widths[block]):
             slot_of[columns[block, slot]] = own_slots + slot
-        for own in range(end - first):
+        for own in range(size):
             alive[own] = tagged[first + own]
-            for slot in range(log_slopes.shape[1]):
+            steps = max(steps, tracks.steps_observed[timeline[first + own]])
+            for slot in range(width):
                 log_slopes[own, slot] = 0.0
-            for entry, parameter in enumerate(shifts.parameter):
-                log_slopes[own, slot_of[parameter]] += shifts.tagged_slopes[first + own, entry]
-        for step in range(reports.mixing_steps[block]):
-            start, f = first, -1.0 if own_f.solved else math.exp(logs[step])
-            for stop in range(first + 1, end + 1):
-                if stop == end or group[stop] != group[start]:
-                    _mix(shoals, tracks, hazards, reports, work, found, first, start, stop, step, f)
-                    start = stop
+            for entry in range(len(parameter)):
+                if tagged_slopes[first + own, entry] != 0:
+                    log_slopes[own, slot_of[parameter[entry]]] = tagged_slopes[first + own, entry]
+        mixing_steps = reports.mixing_steps[block]
+        for step in range(steps):
+            if own_slots and step == mixing_steps:
+                survivors = math.exp(effects[block, own_slots - 1])
+                for own in range(size):
+                    alive[own] *= survivors
+                    log_slopes[own, own_slots - 1] = 1.0
+            count = _gather(shoals, tracks, fish, parties, first, size, step, mixing_steps, width)
+            factor = math.exp(effects[block, step]) if own_slots else 1.0
+            if step >= mixing_steps:
+                factor *= exposure[block, step]
+                _fish(
+                    shoals, tracks, hazards, parties, found, count, step, width, factor, own_slots
+                )
+            else:
+                start, f = 0, -1.0 if solved else factor
+                for stop in range(1, count + 1):
+                    if stop == count or group[shoal_of[stop]] != group[shoal_of[start]]:
+                        span = (start, stop)
+                        _mix(shoals, tracks, hazards, reports, parties, found, span, step, width, f)
+                        start = stop
+            for own in range(size):
+                if alive[own] > 0:
+                    party = party_of[own]
+                    alive[own] *= survival[party]
+                    for slot in range(width):
+                        log_slopes[own, slot] += change[party, slot]
             if len(tracks.transitions):
-                _grow(tracks.transitions, work, end - first, step, width)
-        _fish(
-            shoals,
-            tracks,
-            hazards,
-            reports,
-            work,
-            found,
-            block,
-            width,
-            logs,
-            shifts.exposure[block],
-        )
+                _grow(tracks.transitions, fish, size, step, width)
+
+
+@compiled
+def _gather(
+    shoals: Shoals,
+    tracks: Tracks,
+    fish: _Fish,
+    parties: _Parties,
+    first: int,
+    size: int,
+    step: int,
+    mixing_steps: int,
+    width: int,
+) -> int:
+    """Merge the shoals that will fare alike for ever, and put the rest in parties. How many?"""
+    _, rows, groups, timelines, routes, joins, _ = shoals
+    alive, log_slopes, party_of, _, _, _ = fish
+    shoal_of, members, slopes, survival, change, _, _, of_leg, _, _ = parties
+    legs, leader, count = tracks.leg, np.uint64(0), 0
+    for own in range(size if step >= mixing_steps else 0):
+        if joins[first + own] > step:
+            leader = np.uint64(own)
+        elif alive[own] > 0:
+            alive[leader] += alive[own]
+            share, alive[own] = alive[own] / alive[leader], 0.0
+            for slot in range(width):
+                log_slopes[leader, slot] += share * (
+                    log_slopes[own, slot] - log_slopes[leader, slot]
+                )
+    for own in range(size):
+        number, shoal = alive[own], np.uint64(first + own)
+        if not number > 0:
+            continue
+        leg = legs[routes[shoal], step]
+        party = of_leg[leg]
+        other = shoal_of[party]
+        if (
+            party < count
+            and legs[routes[other], step] == leg
+            and timelines[other] == timelines[shoal]
+            and rows[other] == rows[shoal]
+            and (step >= mixing_steps or groups[other] == groups[shoal])
+        ):
+            members[party] += number
+            for slot in range(width):
+                slopes[party, slot] += number * log_slopes[own, slot]
+        else:
+            party = of_leg[leg] = np.uint64(count)
+            shoal_of[party], members[party], survival[party] = shoal, number, 1.0
+            for slot in range(width):
+                slopes[party, slot] = number * log_slopes[own, slot]
+            for slot in range(width):
+                change[party, slot] = 0.0
+            count += 1
+        party_of[own] = party
+    return count
 
 
 @compiled
@@ -220,87 +239,78 @@ def _years_lived(z: float, years: float) -> tuple[float, float, float]:
 
 
 @compiled
+def _piece(
+    first: np.ndarray, count: np.ndarray, mixes: np.ndarray, used: np.ndarray, site: int, mix: int
+) -> int:
+    """A site's piece of this mix, new if need be. Those beyond the room are only counted."""
+    last = len(mixes) - 1
+    for piece in range(first[site], min(first[site] + count[site], last + 1)):
+        if mixes[piece] == mix:
+            return piece
+    if count[site] == 0:
+        first[site] = used[0]
+    count[site] += 1
+    used[0] += 1
+    mixes[min(used[0] - 1, last)] = mix
+    return min(used[0] - 1, last)
+
+
+@compiled
 def _fish(
     shoals: Shoals,
     tracks: Tracks,
     hazards: Hazards,
-    reports: Reports,
-    work: tuple[np.ndarray, ...],
-    found: Projection,
-    block: int,
+    parties: _Parties,
+    found: Catches,
+    count: int,
+    step: int,
     width: int,
-    logs: np.ndarray,
-    exposure: np.ndarray,
+    factor: float,
+    own_slots: int,
 ) -> None:
-    """A block's steps after mixing."""
-    _, rows, _, timelines, routes, joins, block_starts = shoals
-    first, end = block_starts[block], block_starts[block + 1]
-    context, stage, steps_observed, substep_years, transitions, tag_loss = tracks
-    unfished, total, reported_f, parameter, log_slope, z_slope, fishery_of = hazards
-    expected, jacobian, fish_years, _ = found
-    alive, log_slopes, _, _, _, slot_of = work
-    dated, steps, fisheries = reports.dated, len(substep_years), reported_f.shape[1]
-    substeps = context.shape[1] // steps
-    for step in range(reports.mixing_steps[block], steps):
-        leader, factor = 0, exposure[step] * (math.exp(logs[step]) if len(logs) else 1.0)
-        for own in range(end - first):
-            if joins[first + own] > step:
-                leader = own
-            elif alive[own] > 0:
-                alive[leader] += alive[own]
-                share, alive[own] = alive[own] / alive[leader], 0.0
-                for slot in range(width):
-                    log_slopes[leader, slot] += share * (
-                        log_slopes[own, slot] - log_slopes[leader, slot]
-                    )
-        for own in range(end - first):
-            if alive[own] == 0:
-                continue
-            row, line, route = rows[first + own], timelines[first + own], routes[first + own]
-            now, stop = step * substeps, (step + 1) * substeps
-            while now < stop and step < steps_observed[line]:
-                # Substeps with the same rates are taken at once.
-                place, since = context[line, now] + stage[route, now], now
-                while now < stop and context[line, now] + stage[route, now] == place:
-                    now += 1
-                years = substep_years[step] * (now - since)
-                f = (total[place] - unfished[place]) * factor
-                survival, lived, lived_slope = _years_lived(
-                    unfished[place] + f + tag_loss[line, step], years
-                )
-                lived *= alive[own] * factor
-                alive[own] *= survival
-                fish_years[1, place] += lived
-                # First the slopes become those of the log of the time lived, which all fisheries
-                # share, and then those of log N at the end.
-                cells, reported = (row * steps + step) * fisheries, lived * dated[row]
-                for entry in range(len(fishery_of)):
-                    its_slot, fishery = slot_of[parameter[place, entry]], fishery_of[entry]
-                    of_z = z_slope[place, entry]
-                    if fishery >= 0:
-                        of_z *= factor
-                        returns = reported * reported_f[place, fishery]
-                        jacobian[cells + fishery, its_slot] += returns * log_slope[place, entry]
-                    log_slopes[own, its_slot] += lived_slope * of_z
-                if len(logs):
-                    log_slopes[own, step] += lived_slope * f + 1
-                for fishery in range(fisheries):
-                    cell, returns = (
-                        np.uint64(cells + fishery),
-                        reported * reported_f[place, fishery],
-                    )
-                    expected[cell] += returns
-                    for slot in range(width):
-                        jacobian[cell, slot] += returns * log_slopes[own, slot]
-                for entry in range(len(fishery_of)):
-                    of_z = z_slope[place, entry] * (factor if fishery_of[entry] >= 0 else 1.0)
-                    log_slopes[own, slot_of[parameter[place, entry]]] -= (
-                        lived_slope + years
-                    ) * of_z
-                if len(logs):
-                    log_slopes[own, step] -= (lived_slope + years) * f + 1
-        if len(transitions):
-            _grow(transitions, work, end - first, step, width)
+    """One step after mixing, in which F is multiplied by `factor`."""
+    _, rows, _, timelines, routes, _, _ = shoals
+    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
+    unfished, fished, common, mix_of, parameter, log_slope, z_slope, natural = hazards
+    (firsts, counts, mixes, amount, jacobian), fish_years, _, mixed_years, caught, used = found
+    shoal_of, members, slopes, survivals, change, _, _, _, slot_of, _ = parties
+    steps = len(substep_years)
+    substeps, latest, piece = context.shape[1] // steps, (-1, -1), np.uint64(0)
+    for party in range(count):
+        shoal, number, left = shoal_of[party], members[party], 1.0
+        line, route, site = timelines[shoal], routes[shoal], np.int64(rows[shoal]) * steps + step
+        now, stop = step * substeps, (step + 1) * substeps
+        while now < stop and step < steps_observed[line]:
+            # Substeps with the same rates are taken at once.
+            place, since = context[line, now] + stage[route, now], now
+            while now < stop and context[line, now] + stage[route, now] == place:
+                now += 1
+            years, f = substep_years[step] * (now - since), fished[place] * factor
+            survival, lived, lived_slope = _years_lived(
+                unfished[place] + f + tag_loss[line, step], years
+            )
+            lived *= left
+            left *= survival
+            mixed_years[site] += number * lived
+            caught[site] += number * lived * f
+            fish_years[1, place] += number * lived * factor
+            if latest != (site, mix_of[place]):
+                latest = (site, mix_of[place])
+                piece = np.uint64(_piece(firsts, counts, mixes, used, site, mix_of[place]))
+            each = lived * factor * common[place]
+            total = number * each
+            amount[piece] += total
+            for slot in range(width):
+                jacobian[piece, slot] += each * slopes[party, slot] + total * change[party, slot]
+            for entry in range(parameter.shape[1]):
+                its_slot = slot_of[parameter[place, entry]]
+                of_z = z_slope[place, entry] * (factor if entry >= natural else 1.0)
+                jacobian[piece, its_slot] += total * (lived_slope * of_z + log_slope[place, entry])
+                change[party, its_slot] -= years * of_z
+            if own_slots:
+                jacobian[piece, step] += total * (lived_slope * f + 1)
+                change[party, step] -= years * f
+        survivals[party] = left
 
 
 @compiled
@@ -309,12 +319,11 @@ def _mix(
     tracks: Tracks,
     hazards: Hazards,
     reports: Reports,
-    work: tuple[np.ndarray, ...],
-    found: Projection,
-    first: int,
-    start: int,
-    stop: int,
+    parties: _Parties,
+    found: Catches,
+    span: tuple[int, int],
     step: int,
+    width: int,
     f: float,
 ) -> None:
     """One mixing step of one group. An `f` below zero asks for the F that catches what was caught.
@@ -322,61 +331,59 @@ def _mix(
     That F depends on the parameters too, as the implicit function theorem says.
     """
     _, rows, groups, timelines, routes, _, _ = shoals
-    context, stage, steps_observed, substep_years, _, tag_loss = tracks
-    unfished, _, _, parameter, _, z_slope, fishery_of = hazards
-    expected, jacobian, fish_years, capped = found
-    alive, log_slopes, catches, catch_slopes, _, slot_of = work
-    _, _, caught, returns_per_catch = reports
-    steps, fisheries, years = len(substep_years), returns_per_catch.shape[2], substep_years[step]
-    substeps, group = context.shape[1] // steps, groups[start]
-    solved, whole = log_slopes.shape[1] - 1, len(catches) - 1
+    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
+    unfished, _, _, _, parameter, _, z_slope, natural = hazards
+    (firsts, counts, mixes, amount, jacobian), fish_years, capped, _, _, used = found
+    shoal_of, members, slopes, survivals, change, pieces, by_f, _, slot_of, f_slopes = parties
+    steps, years, group = len(substep_years), substep_years[step], groups[shoal_of[span[0]]]
+    substeps, returns = context.shape[1] // steps, reports.returns_per_catch[group, step]
     is_parameter = f >= 0
     if not is_parameter:
-        f = _solve_f(shoals, tracks, unfished, alive, first, start, stop, step, caught[group, step])
+        f = _solve_f(shoals, tracks, unfished, parties, span, step, reports.caught[group, step])
         capped[group, step] = f * years * substeps > MIXING_CAP
         f = min(f, MIXING_CAP / (years * substeps))
-    for slot in range(solved + 1):
-        catch_slopes[whole, slot] = 0.0
-    for own in range(start - first, stop - first):
-        line, route = timelines[first + own], routes[first + own]
-        catches[own] = log_slopes[own, solved] = 0.0
-        for slot in range(solved + 1):
-            catch_slopes[own, slot] = 0.0
-        for now in range(step * substeps, min(step + 1, steps_observed[line]) * substeps):
-            place = context[line, now] + stage[route, now]
+    # At first, the slopes of the group's catch at a fixed F.
+    for slot in range(width):
+        f_slopes[slot] = 0.0
+    all_by_f = 0.0
+    for party in range(span[0], span[1]):
+        shoal, number, left = shoal_of[party], members[party], 1.0
+        line, route, site = timelines[shoal], routes[shoal], np.int64(rows[shoal]) * steps + step
+        piece = pieces[party] = np.uint64(_piece(firsts, counts, mixes, used, site, AS_SEEN))
+        by_f[party] = 0.0
+        for part in range(substeps if step < steps_observed[line] else 0):
+            place = context[line, step * substeps + part] + stage[route, step * substeps + part]
             survival, lived, lived_slope = _years_lived(
                 unfished[place] + tag_loss[line, step] + f, years
             )
-            lived *= alive[own]
-            alive[own] *= survival
-            fish_years[0, place] += lived
-            catches[own] += f * lived
-            for slot in range(solved + 1):
-                catch_slopes[own, slot] += f * lived * log_slopes[own, slot]
-            catch_slopes[own, solved] += lived * (1 + f * lived_slope)
-            log_slopes[own, solved] -= years
-            for entry in range(len(fishery_of)):
-                if fishery_of[entry] >= 0:
-                    break
-                its_slot = slot_of[parameter[place, entry]]
-                catch_slopes[own, its_slot] += f * lived * lived_slope * z_slope[place, entry]
-                log_slopes[own, its_slot] -= years * z_slope[place, entry]
-        for slot in range(solved + 1):
-            catch_slopes[whole, slot] += catch_slopes[own, slot]
-    per_f = (
-        0.0 if is_parameter or capped[group, step] or f == 0 else -1 / catch_slopes[whole, solved]
-    )
-    for own in range(start - first, stop - first):
-        for slot in range(solved):
-            f_slope = f if is_parameter and slot == step else per_f * catch_slopes[whole, slot]
-            log_slopes[own, slot] += log_slopes[own, solved] * f_slope
-            catch_slopes[own, slot] += catch_slopes[own, solved] * f_slope
-        for fishery in range(fisheries):
-            cell = (rows[first + own] * steps + step) * fisheries + fishery
-            returns = returns_per_catch[group, step, fishery]
-            expected[cell] += returns * catches[own]
-            for slot in range(solved):
-                jacobian[cell, slot] += returns * catch_slopes[own, slot]
+            lived *= left
+            left *= survival
+            catch = f * number * lived
+            fish_years[0, place] += number * lived
+            amount[piece] += returns * catch
+            by_f[party] += number * lived * (1 + f * (lived_slope - part * years))
+            for slot in range(width):
+                slope = f * lived * slopes[party, slot] + catch * change[party, slot]
+                f_slopes[slot] += slope
+                jacobian[piece, slot] += returns * slope
+            for entry in range(natural):
+                its_slot, of_z = slot_of[parameter[place, entry]], z_slope[place, entry]
+                f_slopes[its_slot] += catch * lived_slope * of_z
+                jacobian[piece, its_slot] += returns * catch * lived_slope * of_z
+                change[party, its_slot] -= years * of_z
+        survivals[party] = left
+        all_by_f += by_f[party]
+    per_f = 0.0 if is_parameter or capped[group, step] or f == 0 else -1 / all_by_f
+    for slot in range(width):
+        f_slopes[slot] *= per_f
+    if is_parameter:
+        f_slopes[step] = f
+    for party in range(span[0], span[1]):
+        if step < steps_observed[timelines[shoal_of[party]]]:
+            piece, of_f = pieces[party], returns * by_f[party]
+            for slot in range(width):
+                change[party, slot] -= years * substeps * f_slopes[slot]
+                jacobian[piece, slot] += of_f * f_slopes[slot]
 
 
 @compiled
@@ -384,21 +391,20 @@ def _solve_f(
     shoals: Shoals,
     tracks: Tracks,
     unfished: np.ndarray,
-    alive: np.ndarray,
-    first: int,
-    start: int,
-    stop: int,
+    parties: _Parties,
+    span: tuple[int, int],
     step: int,
     caught: float,
 ) -> float:
     """Newton's method from zero. The catch is concave in F, so no step overshoots the root."""
     _, _, _, timelines, routes, _, _ = shoals
-    context, stage, steps_observed, substep_years, _, tag_loss = tracks
+    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
+    shoal_of, members = parties.shoal, parties.alive
     f, years, substeps = 0.0, substep_years[step], context.shape[1] // len(substep_years)
     for _ in range(50 if caught > 0 else 0):
         catch, gain = 0.0, 0.0
-        for shoal in range(start, stop):
-            line, route, left = timelines[shoal], routes[shoal], alive[shoal - first]
+        for party in range(span[0], span[1]):
+            line, route, left = timelines[shoal_of[party]], routes[shoal_of[party]], members[party]
             for part in range(substeps if step < steps_observed[line] else 0):
                 now = step * substeps + part
                 z = unfished[context[line, now] + stage[route, now]] + tag_loss[line, step] + f
@@ -415,11 +421,9 @@ def _solve_f(
 
 
 @compiled
-def _grow(
-    transitions: np.ndarray, work: tuple[np.ndarray, ...], count: int, step: int, width: int
-) -> None:
+def _grow(transitions: np.ndarray, fish: _Fish, count: int, step: int, width: int) -> None:
     """Move fish between the shoals of each run, which are the size classes of one release."""
-    alive, log_slopes, before, slopes_before, shares, _ = work
+    alive, log_slopes, _, before, slopes_before, shares = fish
     classes, which = transitions.shape[1], min(step, 1)
     for base in range(0, count, classes):
         for source in range(classes):

@@ -33,10 +33,21 @@ def can_occur(recorded: np.ndarray, fates: int) -> np.ndarray:
     return np.concatenate([*[recorded != 0] * fates, recorded != 1], axis=-1).ravel()
 
 
-def move_to_unknown(by_cell: np.ndarray, recorded: np.ndarray) -> None:
-    """Turn expected returns by fate, or their slopes, into those by recorded fate, in place."""
-    rows, steps, fisheries = recorded.shape
-    cells = by_cell.reshape(rows, steps, -1, fisheries, by_cell[0].size)
-    share = np.nan_to_num(recorded, nan=1.0)[..., None]
-    cells[:, :, -1] += (1 - share) * cells[:, :, :-1].sum(axis=2)
-    cells[:, :, :-1] *= share[:, :, None]
+def shares_by_kind(recorded: np.ndarray, fates: int) -> np.ndarray:
+    """[row, step, kind]: the share of a part's returns, or a fishery's, that a cell expects."""
+    return np.concatenate([*[recorded] * fates, 1 - recorded], axis=-1)
+
+
+def with_unknown_fates(
+    rate: np.ndarray, index: np.ndarray, slope: np.ndarray, fates: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As in `Split`, by kind from by part. An unknown fate has the sum of its fishery's rates."""
+    mixes, parts, entries = index.shape
+
+    def widened(own: np.ndarray) -> np.ndarray:
+        by_fishery = own.reshape(mixes, fates, parts // fates, entries).swapaxes(1, 2)
+        known = np.pad(own, ((0, 0), (0, 0), (0, (fates - 1) * entries)))
+        return np.hstack([known, by_fishery.reshape(mixes, parts // fates, fates * entries)])
+
+    summed = rate.reshape(mixes, fates, -1).sum(axis=1)
+    return np.hstack([rate, summed]), widened(index), widened(slope)

@@ -76,8 +76,7 @@ def _shift(found: TagFit) -> float:
     pull, information = Scores(prediction, counts, weights).over(len(fit.parameters))
     held = information + fit.problem.scale * fit.problem.penalty.information
     mimic = np.linalg.lstsq(held, pull, rcond=1e-12)[0]
-    by_slot = mimic[prediction.columns[counts.row]]
-    left = first * expected - np.sum(prediction.jacobian[counts.cell] * by_slot, axis=1)
+    left = first * expected - prediction.along(mimic)[counts.cell]
     variance = np.sum(left**2 / expected)
     score = np.sum((counts.observed / expected - 1) * left)
     return float(score / np.sqrt(variance)) if variance > 1e-6 else 0.0

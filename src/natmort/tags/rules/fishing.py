@@ -125,8 +125,7 @@ def time_at_liberty(seen: Fitted) -> Finding:
         of_drift = effects.by_effect(fit.parameters, weight * drift)
         pull -= effects.by_parameter(of_drift[:, None, :] @ response)
     mimic = fit.expected_covariance[0] @ pull
-    by_slot = mimic[prediction.columns[counts.row]]
-    left = drift * expected - np.sum(prediction.jacobian[counts.cell] * by_slot, axis=1)
+    left = drift * expected - prediction.along(mimic)[counts.cell]
     by_event = np.bincount(layout.event_of_row[counts.row], -fit.scores.terms.slope * left)
     if effects:
         by_event += eliminated.shared_scores[: len(by_event)] * effects.scale * mimic[-1]
