@@ -17,6 +17,7 @@ COMMON = {
         "shedding": f"{_TAGS} date_order programme years model by",
         "reporting": f"{_TAGS} method by high_reward standard_reward catch fisheries reference",
         "conditions": f"{_TAGS} programme by best borrow select random write_tag",
+        "movement": f"{_TAGS} programme years effort sea square",
         "prior": "max_age estimator log_sd stock shape growth maturity weight temperature title",
         "cohort": f"{_TAGS} growth reporting shedding tag_mortality breaks sex_ratio last title",
         "simulate": "ocean releases events release_years growth classes m f reporting like seed",
