@@ -22,6 +22,7 @@ from natmort.simulation.settings import OceanSettings
 from natmort.simulation.trials.true_values import factor_columns, is_curve
 from natmort.simulation.trials.variation import LARGEST_LOG_SD, matched_variation
 from natmort.tags.mixing import choose_mixing
+from natmort.tags.planning.formulas import read_formulas
 from natmort.tags.planning.from_assessment import with_assessment, with_tag_file
 from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.spec import Spec, read_spec
@@ -47,7 +48,8 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
     found = _with_inputs(result, folder)
     settings = with_tag_file(FitSettings.parse(earlier | found))
     records = read_tags(settings)
-    settings = with_assessment(settings, records)[0].changed(assessment=None)
+    formulas = read_formulas(settings, records)
+    settings = with_assessment(settings, formulas, records)[0].changed(assessment=None)
     _check_folders(result, found)
     request = read_spec(settings, records)
     if request.settings.mixing == "auto":

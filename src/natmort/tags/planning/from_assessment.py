@@ -7,6 +7,7 @@ import pandas as pd
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inputs.assessment import NAME, Assessment, read_assessment
+from natmort.tags.planning.formulas import OF_LENGTH, TWO_STAGE, Formulas
 from natmort.tags.settings import WHAT_REPORTING_IS, FitSettings
 
 
@@ -17,7 +18,7 @@ def with_tag_file(settings: FitSettings) -> FitSettings:
 
 
 def with_assessment(
-    settings: FitSettings, records: TagRecords, *, by_length: bool, staged: bool
+    settings: FitSettings, formulas: Formulas, records: TagRecords
 ) -> tuple[FitSettings, Assessment | None, dict[str, str]]:
     """The settings, the assessment, and where each setting that it gave came from."""
     asks_mixing = isinstance(settings.mixing, str) and settings.mixing.lower() == NAME
@@ -28,8 +29,9 @@ def with_assessment(
     assessment = read_assessment(settings.assessment)
     found: dict[str, Any] = {}
     # Fish released by age need the curve only for rates by length.
+    by_length = settings.classes or not settings.has_paths or formulas.uses(*OF_LENGTH)
     curves = ["growth"] * bool("length" in records.releases or by_length)
-    for part in [*curves, *["maturity", "weight"] * staged]:
+    for part in [*curves, *["maturity", "weight"] * formulas.uses(TWO_STAGE)]:
         if getattr(settings, part) is None:
             found[part] = assessment.curve_text(part)
     if settings.reporting is None:

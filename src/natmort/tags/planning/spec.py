@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from natmort.data.records import TagRecords
 from natmort.inference.result import GIVEN, Check
 from natmort.inputs.assessment import NAME
-from natmort.tags.planning.formulas import OF_LENGTH, TWO_STAGE, Formulas, read_formulas
+from natmort.tags.planning.formulas import TWO_STAGE, Formulas, read_formulas
 from natmort.tags.planning.from_assessment import with_assessment
 from natmort.tags.planning.inputs import Inputs, read_inputs
 from natmort.tags.planning.mixing_table import BY_TABLE, is_table, read_mixing_table
@@ -47,10 +47,7 @@ def read_spec(settings: FitSettings, records: TagRecords) -> Spec:
     given_by = dict.fromkeys(sorted(settings.model_fields_set), "from the preset")
     formulas = read_formulas(settings, records)
     staged = formulas.uses(TWO_STAGE)
-    by_length = bool(settings.classes) or not settings.has_paths or formulas.uses(*OF_LENGTH)
-    settings, assessment, assessed = with_assessment(
-        settings, records, by_length=by_length, staged=staged
-    )
+    settings, assessment, assessed = with_assessment(settings, formulas, records)
     given_by |= dict.fromkeys(given, GIVEN) | assessed
     reading = settings.reading().beside()
     inputs = read_inputs(settings.only(InputSettings), records, reading, staged=staged)
