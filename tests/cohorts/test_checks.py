@@ -71,7 +71,7 @@ def test_events_with_deaths_of_their_own_widen_the_intervals(good, bigeye, level
 def test_a_sex_ratio_that_scatters_widens_the_gap_between_the_sexes(good, bigeye, failed):
     table = bigeye().by_age
     result = bigeye().fit(sex_ratio=table.assign(females=25 * table["females"], total=25 * 500))
-    assert "sex ratio" in failed(result)["dispersion"].message
+    assert not failed(result)
     errors = [
         one.estimates.query("quantity == 'female_share'")["se"].item() for one in (good, result)
     ]

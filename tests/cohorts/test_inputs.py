@@ -30,7 +30,7 @@ def test_real_bigeye_with_fisheries_grouped_by_the_user(shared, failed):
     assert result.returned == 9798
     assert result.estimates["fishery"].dropna().tolist() == ["longline", "surface"]
     assert result.settings["first_step"] == 0.5
-    assert {"dispersion", "double correction"} <= set(failed(result))
+    assert {"still at liberty", "double correction"} <= set(failed(result))
 
 
 def test_real_striped_bass_by_sex(shared, failed):

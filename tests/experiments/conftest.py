@@ -44,6 +44,11 @@ def failed():
 
 
 @pytest.fixture(scope="session")
+def noted():
+    return lambda result: {check.name for check in result.checks if check.outcome == "note"}
+
+
+@pytest.fixture(scope="session")
 def slopes():
     """Central differences of a function, as [parameter, ...]."""
 

@@ -47,10 +47,10 @@ def test_trout_repeats_fishmethods_and_says_that_lengths_look_like_mm(shared, fa
     assert declared.nll == pytest.approx(483.3519, abs=1e-4) == as_typed.nll
 
 
-def test_a_variance_at_zero_is_flagged_and_keeps_its_uncertainty(shared):
+def test_a_variance_at_zero_keeps_its_uncertainty(shared):
     result = natmort.growth(shared / "data/tables/trout-growth.csv", length_unit="mm")
     spread = result.estimates.iloc[2]
-    assert result.converged and spread["estimate"] == 0 and "zero" in spread["flag"]
+    assert result.converged and spread["estimate"] == 0
     assert 0 < spread["se"] < spread["upper"]
     assert np.linalg.eigvalsh(result.covariance).min() > 0
 
@@ -138,7 +138,7 @@ def test_growth_that_never_slows_is_flagged():
     table = measured(100)
     noise = np.random.default_rng(2).normal(0, 1, 100)
     table["recapture_length"] = table["release_length"] + 6 * table["years_at_liberty"] + noise
-    assert "hardly known" in natmort.growth(table).estimates["flag"][0]
+    assert "no curve" in natmort.growth(table).estimates["flag"][0]
 
 
 def test_a_curve_that_does_not_suit_is_flagged(failed):

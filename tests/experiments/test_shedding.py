@@ -85,14 +85,14 @@ def test_by_tagger_finds_the_clumsy_one_and_shares_errors_with_the_overall_fit()
 def test_the_wrong_model_is_flagged(failed):
     assert not failed(natmort.shedding(double_tagged()))
     result = natmort.shedding(double_tagged(), model="at-release")
-    assert failed(result) == {"model", "fit"} and result.estimates["flag"][0]
+    assert failed(result) == {"model"} and result.estimates["flag"][0]
 
 
 def test_no_tag_lost_gives_zero_with_an_upper_limit():
     rows = natmort.shedding(double_tagged(100, at_release=0, rate=0)).estimates
     # With 100 fish that kept both, 100 log((1 + a) / (1 - a)) = 1.92.
     assert rows["upper"][0] == pytest.approx(np.tanh(0.0096), rel=0.01)
-    assert (rows["estimate"] == 0).all() and (rows["se"] > 0).all() and rows["flag"].all()
+    assert (rows["estimate"] == 0).all() and (rows["se"] > 0).all() and not rows["flag"].any()
 
 
 def test_no_fish_with_both_tags_is_flagged(failed):
@@ -100,9 +100,9 @@ def test_no_fish_with_both_tags_is_flagged(failed):
     assert "both tags" in failed(result) and result.estimates["flag"].all()
 
 
-def test_one_time_at_liberty_cannot_separate_the_losses(failed):
+def test_one_time_at_liberty_cannot_separate_the_losses(noted):
     result = natmort.shedding(double_tagged(300).assign(years_at_liberty=1.0))
-    assert "times at liberty" in failed(result)
+    assert "times at liberty" in noted(result)
     assert (result.estimates["lower"] == 0).all() and (result.estimates["se"] < 1).all()
 
 

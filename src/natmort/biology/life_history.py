@@ -7,6 +7,7 @@ from natmort.biology.growth import NEEDS_AGE, GrowthCurve
 from natmort.biology.maturity import MaturityCurve
 from natmort.biology.weight import WeightCurve
 from natmort.errors import InputError
+from natmort.inference.result import Check
 
 PARTS = ("growth", "maturity", "weight")
 
@@ -23,6 +24,8 @@ class LifeHistory:
     borrowed: tuple[str, ...] = ()
     # Where each curve came from, in words.
     sources: Mapping[str, str] = field(default_factory=dict)
+    # What the reader of growth found.
+    doubts: tuple[Check, ...] = ()
 
     def texts(self) -> dict[str, str]:
         """The known curves as their flags would give them."""

@@ -11,9 +11,9 @@ from natmort.cohorts.settings import OLDEST_AGE, CohortSettings
 from natmort.cohorts.stick import BOTH, FEMALE, MALE, SEXES
 from natmort.data.levels import level_key
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inputs.growth import Growth, read_growth
-from natmort.settings import flag_name
+from natmort.inputs.origin import Origin
+from natmort.settings import Usage, flag_name
 
 # Near L∞ length no longer tells age, so longer fish all take the age at this share of it.
 LONGEST_AGED = 0.98
@@ -25,7 +25,8 @@ class Curves:
     by_sex: tuple[GrowthCurve | None, ...]
     # The sd of individual L∞, over L∞.
     spread: float
-    notes: tuple[str, ...]
+    origins: tuple[Origin, ...]
+    usage: Usage
 
     @property
     def given(self) -> bool:
@@ -36,7 +37,7 @@ class Curves:
         return self.by_sex[FEMALE] != self.by_sex[MALE]
 
     def sexes(self, what: str) -> tuple[GrowthCurve, GrowthCurve]:
-        use("growth", "female_growth", "male_growth", "length_at_age")
+        self.usage.use("growth", "female_growth", "male_growth", "length_at_age")
         female, male = self.by_sex[:2]
         if female is None or male is None:
             raise InputError(f"{what} is by length, so it needs ages; give --growth LINF,K,T0")
@@ -74,8 +75,8 @@ def resolve_curves(settings: CohortSettings) -> Curves:
     spread = (
         sum(own.linf_sd for own in sexes) / sum(own.curve.linf for own in sexes) if sexes else 0.0
     )
-    notes = dict.fromkeys(note for own in read if own for note in own.origin.notes)
-    return Curves((female or both, male or both, unsexed), spread, tuple(notes))
+    origins = tuple(own.origin for own in read if own)
+    return Curves((female or both, male or both, unsexed), spread, origins, settings.usage)
 
 
 def _growth(settings: CohortSettings, name: str) -> Growth | None:
@@ -94,13 +95,13 @@ def in_steps(years: np.ndarray, step: float) -> np.ndarray:
     return np.floor(np.asarray(years, dtype=float) / step + 0.01).astype(int)
 
 
-def sexes_of(column: pd.Series, codes: tuple[str, ...] = ()) -> np.ndarray:
+def sexes_of(column: pd.Series, settings: CohortSettings | None = None) -> np.ndarray:
     """FEMALE, MALE or BOTH for each row, and -1 where the text names none of them."""
     levels = column.astype("category").cat
     keys = [level_key(level) for level in levels.categories]
-    if codes:
-        use("sex_codes")
-        named = {level_key(code): sex for sex, code in enumerate(codes)}
+    if settings and settings.sex_codes:
+        settings.usage.use("sex_codes")
+        named = {level_key(code): sex for sex, code in enumerate(settings.sex_codes)}
         found = [named.get(key, BOTH) for key in keys]
     else:
         known = {name: sex for sex, name in enumerate(SEXES)}

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natmort.cohorts import wording
+from natmort.cohorts import bias_rules, rules, wording
 from natmort.cohorts.assumptions import assumptions_of
-from natmort.cohorts.bias import Biases, biases_of
-from natmort.cohorts.checks import Checker
+from natmort.cohorts.bias import biases_of
 from natmort.cohorts.estimates import Layout, estimates_of, layout_of
 from natmort.cohorts.fitting import Fit
-from natmort.cohorts.growth_by_sex import growth_rivals, sensitivity_to_growth
+from natmort.cohorts.growth_by_sex import sensitivity_to_growth
 from natmort.cohorts.profile import (
     ALLOWED_RISE,
     Profile,
@@ -28,9 +27,12 @@ from natmort.cohorts.tables import fit_tables, profile_tables, score_tables
 from natmort.cohorts.uncertainty import Uncertainty, uncertainty_of
 from natmort.data.steps import last_label
 from natmort.inference.intervals import standard_errors
-from natmort.inference.result import Check, Result, Table
+from natmort.inference.result import Result, Table
+from natmort.inference.rules import judge
 from natmort.inference.uncertain import Z95
 from natmort.inputs.mortality import Mortality, profile_of
+
+RULEBOOKS = (rules.RULES, bias_rules.RULES)
 
 
 def analyse_cohorts(settings: CohortSettings) -> Result:
@@ -49,9 +51,13 @@ def analyse_cohorts(settings: CohortSettings) -> Result:
         widened = _widen(estimates, covariance, _refit_estimates(study, layout, telling), telling)
     profile = profile_rate(study, fit, *asked) if asked else telling
     biases = biases_of(fit)
-    checks = _checks(Checker(study, fit, layout, estimates), uncertainty, biases, telling, z)
+    analysis = rules.Analysis(study, fit, layout, estimates, uncertainty, telling, z)
+    of_bias = judge(bias_rules.Accounts(analysis, biases), bias_rules.RULES)
+    of_fit = judge(replace(analysis, biased=bool(of_bias.marks)), rules.RULES)
+    of_fit.mark_rows(estimates)
+    of_bias.mark_rows(estimates)
 
-    findings = wording.findings_of(fit, layout, estimates, covariance, checks)
+    findings = wording.findings_of(fit, layout, estimates, covariance)
     if growth is not None:
         findings.append(wording.growth_finding(growth))
     tables = fit_tables(study, fit, biases.recovery)
@@ -77,7 +83,7 @@ def analyse_cohorts(settings: CohortSettings) -> Result:
         command="cohort",
         estimates=estimates,
         covariance=widened,
-        checks=tuple(checks),
+        checks=(*study.checks, *of_fit.checks, *of_bias.checks),
         converged=fit.optimum.converged,
         released=float(records.releases["count"].sum()),
         returned=float(records.returns["count"].sum()),
@@ -135,24 +141,6 @@ def _widen(
     estimates["se"] = np.maximum(se, reach / Z95) * (se > 0)
     stretch = estimates["se"].to_numpy() / np.maximum(se, 1e-300)
     return covariance * np.outer(stretch, stretch)
-
-
-def _checks(
-    checker: Checker,
-    uncertainty: Uncertainty,
-    biases: Biases,
-    telling: Profile | None,
-    z: np.ndarray,
-) -> list[Check]:
-    study = checker.study
-    checks = [*checker.of_the_fit(uncertainty), *checker.of_the_method(biases), checker.of_ages()]
-    if telling is not None:
-        checks.append(checker.of_reporting(telling))
-    if study.samples is not None and study.samples.by_length.any() and not study.curves.differ:
-        checks.append(checker.of_growth(growth_rivals(checker.fit, study.samples, z)))
-    if study.other_m:
-        checks.append(checker.of_other_m(uncertainty))
-    return checks + checker.of_inputs()
 
 
 def _details(study: Study, fit: Fit, layout: Layout, profile: Profile | None) -> dict[str, Any]:

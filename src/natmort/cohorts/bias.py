@@ -55,6 +55,16 @@ def share_observed(cohorts: Cohorts, ages: int) -> np.ndarray:
     return np.clip(1 - ends.cumsum(axis=1)[:, :-1] / cohorts.released[:, None], 0.0, 1.0)
 
 
+def share_from_last_year(fit: Fit) -> float:
+    """Of the numbers worked back, the share from returns in their release's last year of data."""
+    cohorts = fit.problem.model.cohorts
+    spans = cohorts.releases.groupby(["cohort", "event"], as_index=False)["span"].max()
+    returns = cohorts.returns.merge(spans, how="left")
+    raised = returns["count"] * fit.state.back.raising[cohorts.cells.of_return]
+    late = returns["liberty"] >= returns["span"] - cohorts.steps_a_year
+    return float(raised[late].sum() / raised.sum())
+
+
 def recovery_of(fit: Fit) -> Recovery:
     cohorts, cells = fit.problem.model.cohorts, fit.problem.model.cohorts.cells
     ages = cohorts.oldest + 1 + round(_YEARS_BEYOND_RETURNS / cohorts.step)

@@ -29,7 +29,8 @@ from natmort.inference.result import add_flag, estimates_table
 
 LEVEL_NAMES = ("M_0", "M_c", "M_adult", "M_ref", "M_knot")
 BREAK_NAMES = ("age_level", "age_maturing", "age_mature")
-BEYOND_THE_DATA = "beyond the ages of the data"
+# Per year: a smaller change in M is of no concern, however low M is.
+NEGLIGIBLE_M = 0.01
 _FACTORS = ["age", "sex", "tag_type", "fishery"]
 _SHARES = ("female_share", "reporting")
 # An upper limit reaches at most this many times as far as a symmetric one.
@@ -63,6 +64,14 @@ class Layout:
     def free_rates(self, fit: Fit) -> np.ndarray:
         free = [place for group in fit.problem.free_rates for place in group]
         return self.of_kind("reporting") & np.isin(self.place, free)
+
+    def beyond_the_data(self, fit: Fit) -> np.ndarray:
+        youngest, oldest = fit.problem.age_range
+        ages = np.where(self.sex >= 0, self.place, youngest).astype(float)
+        ages[self.of_kind("M_0")] = 0
+        ages[self.of_kind("M_adult")] = fit.problem.values[BREAKS][-1]
+        # Age 0 is nearly always a step before the first release, so that much passes.
+        return (ages < youngest - 1) | (ages > oldest)
 
     @property
     def labels(self) -> list[str]:
@@ -150,16 +159,11 @@ def estimates_of(
     reach = quantile_95(uncertainty.degrees_of_freedom) * se
     relative = np.clip(reach / np.maximum(value, 1e-12), 1e-9, 5.0)
     upper = value + reach * np.minimum(np.expm1(relative) / relative, _LONGEST_STRETCH)
-    youngest, oldest = fit.problem.age_range
+    oldest = fit.problem.age_range[1]
     kinds = [layout.of_kind(*_SHARES), layout.mortality, layout.of_kind(*BREAK_NAMES)]
     largest = np.select(kinds, [1.0, M_BOUNDS[1], np.maximum(oldest * layout.step, value)], np.inf)
     lower = np.maximum(value - reach, 0.0)
     rows = layout.rows.assign(estimate=value, se=se, lower=lower, upper=np.minimum(upper, largest))
     estimates = estimates_table(rows.dropna(axis=1, how="all"))
-    ages = np.where(layout.sex >= 0, layout.place, youngest).astype(float)
-    ages[layout.of_kind("M_0")] = 0
-    ages[layout.of_kind("M_adult")] = fit.problem.values[BREAKS][-1]
-    # Age 0 is nearly always a step before the first release, so that much passes.
-    beyond = (ages < youngest - 1) | (ages > oldest)
-    add_flag(estimates, beyond, BEYOND_THE_DATA)
+    add_flag(estimates, layout.beyond_the_data(fit), "beyond the ages of the data")
     return estimates, covariance

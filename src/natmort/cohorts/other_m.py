@@ -56,7 +56,7 @@ def read_m(settings: CohortSettings, setting: str) -> list[Mortality]:
                 f"{flag}: the fit in {m.name} did not converge; mend it and run it again"
             )
         if "sex" in m.rows and m.origin.methods:
-            sex = sexes_of(m.rows["sex"], settings.sex_codes)
+            sex = sexes_of(m.rows["sex"], settings)
             m = replace(
                 m, rows=m.rows.assign(sex=np.where(sex < 0, m.rows["sex"], np.array(SEXES)[sex]))
             )

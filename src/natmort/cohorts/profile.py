@@ -16,6 +16,8 @@ _MOST_POINTS = 200
 # The rise in the objective within which the data allow a rate. It is well above the usual 1.92,
 # because the likelihood understates the spread of young cohorts and still leans to low rates.
 ALLOWED_RISE = 6.0
+# A rate is not told if it, or a level of M, can change by this factor within its profile.
+UNTOLD_FACTOR = 1.5
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from natmort.inference import ledger
 from natmort.inference.result import Check
 from natmort.inference.rules import listing
 from natmort.inference.storage import fingerprint
-from natmort.inference.verdicts import verdict
 from natmort.inputs.matching import needed_columns
 from natmort.inputs.tag_loss import TagLoss, read_tag_loss
 
@@ -46,6 +45,8 @@ class Tags:
     checks: tuple[Check, ...]
     # The SHA-256 of the tag file.
     fingerprint: str | None
+    # How many of the rows left out were so in reading, whose own notes count them.
+    unread: int
 
     @property
     def share_too_long(self) -> float:
@@ -58,9 +59,8 @@ def read_releases(settings: CohortSettings, curves: Curves) -> Tags:
     loss, checks = read_tag_loss(settings, records).for_fish(records)
     records = require(records, needed_columns(loss.by))
     timing = resolve_timing(records, settings.step, settings.first_step, settings.last)
-    releases = records.releases
+    releases, unread = records.releases, len(records.left_out)
     sex = _sexes(settings, records)
-    checks += _check_unsexed(records, sex)
     years, too_long, from_length = _release_ages(settings, records, curves, sex, checks)
     # A length gives an exact age, so the fish joins the cohort whose age at release is nearest.
     rounding = from_length * (timing.first_step - 0.5) * timing.step_years
@@ -86,7 +86,7 @@ def read_releases(settings: CohortSettings, curves: Curves) -> Tags:
         )
     records, tag_types = _with_tag_types(records)
     notes = _age_notes(records, from_length[~unaged], releases["count"].to_numpy()[~unaged])
-    about = (lost, tuple(notes), loss, tuple(checks), fingerprint(settings.tags))
+    about = (lost, tuple(notes), loss, tuple(checks), fingerprint(settings.tags), unread)
     return Tags(records, timing, tag_types, bool(from_length.any()), *about)
 
 
@@ -102,7 +102,7 @@ def _sexes(settings: CohortSettings, records: TagRecords) -> np.ndarray:
             f"--by sex: {records.name} has no sex column; name it with --column sex=HEADER"
         )
     column = records.releases["sex"]
-    sex, levels = sexes_of(column, settings.sex_codes), list(map(str, column.dropna().unique()))
+    sex, levels = sexes_of(column, settings), list(map(str, column.dropna().unique()))
     if (sex < 0).any() or (sex == BOTH).all():
         raise InputError(
             f"--by sex: cannot tell the sexes among {listing(levels, most=8) or 'no values'} "
@@ -115,22 +115,6 @@ def _sexes(settings: CohortSettings, records: TagRecords) -> np.ndarray:
             "recorded at recapture and says nothing of the releases; drop --by sex"
         )
     return sex
-
-
-def _check_unsexed(records: TagRecords, sex: np.ndarray) -> list[Check]:
-    """Sexes that were filled in at recapture move returns from the unsexed fish to the others."""
-    released, returned = (
-        np.bincount(sex == BOTH, own, 2) for own in (records.releases["count"], _returned(records))
-    )
-    if not released.all():
-        return []
-    sexed, unsexed = returned / released
-    expected = sexed * released[1]
-    few = returned[1] < min(expected / 2, expected - 4 * np.sqrt(expected))
-    said = f"{unsexed:.1%} of the unsexed fish came back, and {sexed:.1%} of the sexed."
-    fault = f"{said} If some were sexed only at recapture, M is too low."
-    remedy = "Use only the sexes recorded at release, or drop --by sex."
-    return [verdict("unsexed fish", fault if few else None, said, remedy)]
 
 
 def _release_ages(

@@ -16,7 +16,6 @@ from natmort.data.files.columns import STANDARD, Column
 from natmort.data.files.tables import UserTable, read_table
 from natmort.data.levels import level_key
 from natmort.errors import InputError, suggest
-from natmort.inference.ledger import use
 from natmort.inputs.biology_table import place_column
 from natmort.inputs.origin import name_of
 
@@ -120,7 +119,7 @@ def read_sex_ratio(settings: CohortSettings, curves: Curves) -> Samples | None:
     spread = curves.spread
     if rows["age"].isna().any():
         linf = [curve.linf for curve in curves.sexes("the sex ratio")]
-        use("linf_sd")
+        settings.usage.use("linf_sd")
         used &= ~_beyond_growth(rows[used], max(linf) * (1 + _LONGEST_SD * spread), notes).reindex(
             rows.index, fill_value=False
         )

@@ -21,6 +21,7 @@ from natmort.cohorts.sex_ratio import Samples, read_sex_ratio
 from natmort.cohorts.smooth import Smooth, lorenzen, spline
 from natmort.cohorts.stick import BOTH, BREAKS
 from natmort.errors import InputError
+from natmort.inference.result import Check
 from natmort.inputs.assessment import Assessment
 from natmort.inputs.life_history import assessment_of
 
@@ -44,6 +45,13 @@ class Study:
     assessment: Assessment | None = None
     # The settings that it gave.
     assessed: tuple[str, ...] = ()
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """What reading the inputs found."""
+        found = [*self.tags.records.checks, *self.tags.checks, *self.rates.checks]
+        origins = [*self.curves.origins, *(own.source.origin for own in self.other_m)]
+        return tuple(dict.fromkeys([*found, *(own for one in origins for own in one.doubts)]))
 
     @property
     def input_covariance(self) -> np.ndarray:

@@ -3,17 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from natmort.cohorts.checks import UNTOLD, UNTOLD_FACTOR
 from natmort.cohorts.estimates import LEVEL_NAMES, Layout
 from natmort.cohorts.fitting import Fit
 from natmort.cohorts.growth_by_sex import ASSUMED_ERROR, Sensitivity
-from natmort.cohorts.profile import ALLOWED_RISE, Profile
+from natmort.cohorts.profile import ALLOWED_RISE, UNTOLD_FACTOR, Profile
 from natmort.cohorts.stick import BREAKS
 from natmort.cohorts.study import Study
 from natmort.cohorts.tables import cohort_keys, rate_in_words
 from natmort.cohorts.uncertainty import FEWEST_EVENTS, Uncertainty
 from natmort.data.left_out import count_reasons
-from natmort.inference.result import Check
 from natmort.inference.rules import listing
 
 REFERENCE = (
@@ -26,7 +24,7 @@ LORENZEN = "Lorenzen (2022). Fisheries Research 255: 106454."
 
 
 def findings_of(
-    fit: Fit, layout: Layout, estimates: pd.DataFrame, covariance: np.ndarray, checks: list[Check]
+    fit: Fit, layout: Layout, estimates: pd.DataFrame, covariance: np.ndarray
 ) -> list[str]:
     levels = estimates[layout.of_kind(*LEVEL_NAMES)]
     adults, smooth = levels.index[levels["sex"] != "both"], fit.problem.model.smooth
@@ -35,11 +33,6 @@ def findings_of(
         parts = [f"{_by_sex(rows)} at age {age:.3g}" for age, rows in levels.groupby("age")]
         parts += ["and goes as 1/length"] * bool(smooth.growth)
     findings = [f"M per year, with 95% intervals, is {', '.join(parts)}."]
-    if estimates["flag"][layout.main_level].count(UNTOLD):
-        findings.insert(
-            0,
-            "These data do not tell M from reporting, so M could lie anywhere in its intervals.",
-        )
     if len(adults) == 2:
         gap = estimates["estimate"][adults].to_numpy() @ [1, -1]
         se = np.sqrt(max(np.array([1, -1]) @ covariance[np.ix_(adults, adults)] @ [1, -1], 0.0))
@@ -47,12 +40,6 @@ def findings_of(
         findings.append(
             f"Adult females' M is {abs(gap):.3f} {'above' if gap > 0 else 'below'} the males' "
             f"(standard error {se:.3f}){verdict}."
-        )
-    if levels["flag"].astype(bool).any():
-        failed = listing([check.name for check in checks if not check.passed], most=8)
-        findings.append(
-            "Some of these values are marked, and should not be used as they stand."
-            + f" Checks that failed: {failed}." * bool(failed)
         )
     return findings
 
@@ -108,7 +95,7 @@ def notes_of(study: Study, fit: Fit, layout: Layout) -> list[str]:
     tags, settings = study.tags, study.settings
     notes = [
         *tags.records.notes,
-        *study.curves.notes,
+        *(note for origin in study.curves.origins for note in origin.notes),
         *tags.notes,
         *_left_out(study),
         *study.rates.notes,
@@ -153,13 +140,10 @@ def notes_of(study: Study, fit: Fit, layout: Layout) -> list[str]:
 
 
 def _left_out(study: Study) -> list[str]:
-    records = study.tags.records
-    reasons = count_reasons(records.left_out) if len(records.left_out) else pd.DataFrame()
-    told = " ".join(records.notes)
+    own = study.tags.records.left_out.iloc[study.tags.unread :]
     listed = [
         f"{row.table}, {round(row.fish, 1):,.10g} fish ({row.reason})"
-        for row in reasons.itertuples()
-        if f"{row.reason}, {row.rows:,}" not in told
+        for row in (count_reasons(own).itertuples() if len(own) else ())
     ]
     return [f"Left out of the cohorts: {'; '.join(listed)}."] if listed else []
 

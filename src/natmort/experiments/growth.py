@@ -2,25 +2,22 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtri
 
 from natmort.data.times import DAYS_A_YEAR
 from natmort.errors import InputError
 from natmort.experiments.assumptions import from_setting, of_method
-from natmort.experiments.growth_model import QUANTITIES, GrowthFit, Increments, fit_growth
+from natmort.experiments.growth_model import QUANTITIES, Increments, fit_growth
+from natmort.experiments.growth_rules import RULES, GrowthStudy
 from natmort.experiments.reading import read_returned
 from natmort.experiments.rows import Rows
+from natmort.experiments.rules import OF_CONVERGENCE, OF_DATES, judged
 from natmort.experiments.settings import GrowthSettings
-from natmort.inference import checks
-from natmort.inference.result import Assumption, Check, Result, Table, add_flag, estimates_table
-from natmort.inference.rules import listing
+from natmort.inference.result import Assumption, Result, Table, estimates_table
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 from natmort.inputs.growth import growth_given
 
-_FEWEST_FISH, _FEW_FISH = 6, 30
-# Few fish are longer, so beyond this the lengths are more likely in millimetres.
-_LONGEST_CM = 350.0
+RULEBOOKS = (OF_DATES, OF_CONVERGENCE, RULES)
+_FEWEST_FISH = 6
 _UNITS_IN_A_CM = {"mm": 10.0, "in": 1 / 2.54}
 _REFERENCES = (
     "Fabens, A.J. (1965). Properties and fitting of the von Bertalanffy growth curve. Growth 29, "
@@ -43,7 +40,8 @@ def estimate_growth(settings: GrowthSettings) -> Result:
         rows = rows.without(np.abs(pearson) > settings.outliers, "an outlier")
     intervals = growth.intervals()
     estimates = estimates_table(pd.DataFrame({"quantity": QUANTITIES, **intervals.columns()}))
-    found = _checks(growth, fish, pearson, estimates, settings)
+    study = GrowthStudy(settings, fish, growth, pearson, estimates)
+    checks = judged(estimates, growth.fit.optimum.converged, study, RULES)
     # The density of a length depends on its unit: keep the user's, to compare with other software.
     nll_shift = fish.count.sum() * np.log(_UNITS_IN_A_CM.get(settings.length_unit or "", 1.0))
     fitted = {
@@ -60,7 +58,7 @@ def estimate_growth(settings: GrowthSettings) -> Result:
         command="growth",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=tuple(found),
+        checks=(*rows.checks, *checks),
         converged=growth.fit.optimum.converged,
         returned=float(fish.count.sum()),
         nll=growth.fit.nll + nll_shift,
@@ -121,97 +119,6 @@ def _increments(rows: Rows) -> Increments:
             "release; put both lengths in one unit, or check that the columns are not swapped"
         )
     return Increments(released, recaptured - released, years, count)
-
-
-def _checks(
-    growth: GrowthFit,
-    fish: Increments,
-    pearson: np.ndarray,
-    estimates: pd.DataFrame,
-    settings: GrowthSettings,
-) -> list[Check]:
-    """The checks, with a flag on each row of `estimates` that a failed one touches."""
-    optimum, (covariance, definite) = growth.fit.optimum, growth.fit.covariance()
-    is_curve, every = np.arange(4) < 2, np.ones(4, dtype=bool)
-    at_bound = optimum.at_bound & growth.fit.free
-    more_data = "Add fish of other sizes and times at liberty, or use a published curve."
-    # An interval that spans a factor of three is of no use for growth.
-    vague = is_curve & (estimates["upper"] > 3 * estimates["lower"]).to_numpy()
-    vague |= is_curve & (np.sqrt(covariance.diagonal()) > checks.HUGE_LOG_ERROR)
-    results = [
-        (checks.check_convergence(optimum, more_data), every, "did not converge"),
-        (checks.check_hessian(definite, more_data), every, "parameters confounded"),
-        (
-            checks.check_bounds(QUANTITIES, at_bound & is_curve, more_data),
-            is_curve,
-            "the curve is at a bound",
-        ),
-        (_check_variances(at_bound & ~is_curve), at_bound & ~is_curve, "at its bound of zero"),
-        (checks.check_precision(QUANTITIES, vague, more_data), vague, "hardly known"),
-        (_check_units(fish, settings), np.arange(4) != 1, "lengths look like mm"),
-        (_check_sample(fish, more_data), every, "few fish"),
-        (_check_outliers(pearson, fish.count), every, "outliers"),
-        (_check_shape(pearson, fish), is_curve, "the curve fits poorly"),
-    ]
-    for check, touched, flag in results:
-        if not check.passed:
-            add_flag(estimates, touched, flag)
-    return [check for check, _, _ in results]
-
-
-def _check_variances(at_zero: np.ndarray) -> Check:
-    fault = f"{listing(QUANTITIES, at_zero)} is estimated as zero." if at_zero.any() else None
-    remedy = (
-        "The data cannot split the scatter between the two sds; L∞ and K still stand. See that "
-        "sd's upper limit, and try it as fit's --linf-sd if it is linf_sd."
-    )
-    return verdict("variances", fault, "No variance is at zero.", remedy)
-
-
-def _check_units(fish: Increments, settings: GrowthSettings) -> Check:
-    longest = float(np.quantile(fish.release_length + fish.increment, 0.9))
-    doubt = settings.length_unit is None and longest > _LONGEST_CM
-    fault = f"Lengths of {longest:.0f} were read as cm, but look like millimetres."
-    remedy = "Give --length-unit mm, or --length-unit cm if they are centimetres."
-    return verdict("units", fault if doubt else None, "The lengths can be cm.", remedy)
-
-
-def _check_sample(fish: Increments, remedy: str) -> Check:
-    count = fish.count.sum()
-    fault = f"With {count:g} fish the intervals are too narrow." if count < _FEW_FISH else None
-    return verdict("sample size", fault, f"There are {count:,.0f} fish.", remedy)
-
-
-def _check_outliers(pearson: np.ndarray, count: np.ndarray) -> Check:
-    # Normal errors pass this limit in one sample out of a thousand.
-    limit = -ndtri(0.0005 / count.sum())
-    beyond = count[np.abs(pearson) > limit].sum()
-    fault = f"{beyond:g} of the increments lie more than {limit:.1f} sd from the curve."
-    remedy = "Look at those rows of fitted.csv, or leave them out with --outliers 4."
-    fine = f"No increment is more than {limit:.1f} sd from the curve."
-    return verdict("outliers", fault if beyond else None, fine, remedy)
-
-
-def _check_shape(pearson: np.ndarray, fish: Increments) -> Check:
-    """Residuals should not curve with release length or with time at liberty."""
-    curved = []
-    for name, values in (("release length", fish.release_length), ("time at liberty", fish.years)):
-        rank = pd.Series(values).rank(pct=True).to_numpy()
-        weight = np.sqrt(fish.count)
-        basis = np.vander(rank, 3) * weight[:, None]
-        explained = basis @ np.linalg.lstsq(basis, pearson * weight, rcond=None)[0]
-        # In a large sample, a pattern of a tenth of an sd is significant but harmless.
-        if (
-            chdtrc(3, explained @ explained) < 0.001
-            and np.mean(explained**2) > 0.04 * fish.count.mean()
-        ):
-            curved.append(name)
-    fault = f"The residuals change with {' and with '.join(curved)}." if curved else None
-    remedy = (
-        "Tagging can check growth for a time: try --min-days 30. Otherwise von Bertalanffy's "
-        "curve does not suit these sizes."
-    )
-    return verdict("shape", fault, "The residuals show no pattern.", remedy)
 
 
 def _findings(estimates: pd.DataFrame, fish: Increments, individual: bool) -> tuple[str, ...]:

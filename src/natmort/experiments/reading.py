@@ -24,8 +24,8 @@ from natmort.data.tags import read_tags
 from natmort.data.times import DAYS_A_YEAR
 from natmort.errors import InputError, suggest
 from natmort.experiments.rows import Rows
-from natmort.inference.ledger import carry
-from natmort.inference.result import Check
+from natmort.experiments.rules import OF_DATES
+from natmort.inference.rules import judge
 
 FATES_AND_UNKNOWN = (*FATES, "unknown")
 # Names that the analyses give to columns of their own.
@@ -201,11 +201,10 @@ def returns_of(records: TagRecords) -> Rows:
     released = releases.iloc[returns["release"]].set_axis(returns.index)
     frame = released.assign(**returns.drop(columns=["release", "time"]))
     frame["years"] = returns.get(YEARS, returns["time"] - released["time"])
-    if YEARS not in returns:
-        _check_resolution(records.name, records.resolution)
     if "tags_released" in frame:
         frame["tags_released"] = pd.to_numeric(frame["tags_released"].astype(object), "coerce")
-    return _as_rows(records, frame.set_axis(records.return_rows), "returns")
+    rows = _as_rows(records, frame.set_axis(records.return_rows), "returns")
+    return rows if YEARS in returns else _timed_by(rows, records.resolution)
 
 
 def _as_rows(records: TagRecords, frame: pd.DataFrame, table: str) -> Rows:
@@ -218,6 +217,7 @@ def _as_rows(records: TagRecords, frame: pd.DataFrame, table: str) -> Rows:
         table,
         records.left_out,
         records.resolution,
+        records.checks,
     )
 
 
@@ -279,15 +279,9 @@ def _with_years(rows: Rows, table: UserTable) -> Rows:
     released, recaptured = read_timings(table, table)
     assert recaptured is not None
     resolution = coarsest([released, recaptured])
-    _check_resolution(rows.name, resolution)
     years = recaptured.at(resolution) - released.at(resolution)
-    return rows.assign(years=pd.Series(years, table.frame.index))
+    return _timed_by(rows.assign(years=pd.Series(years, table.frame.index)), resolution)
 
 
-def _check_resolution(name: str, resolution: Resolution) -> None:
-    if resolution == "year":
-        fault = (
-            f"{name} gives only years, so each time at liberty may be out by up to a year, which "
-            "biases the estimates."
-        )
-        carry(Check("dates", False, fault, f"Give whole dates, or {DAYS}."))
+def _timed_by(rows: Rows, resolution: Resolution) -> Rows:
+    return replace(rows, checks=(*rows.checks, *judge(resolution, OF_DATES).checks))

@@ -11,11 +11,10 @@ from natmort.data.files.headers import header_key
 from natmort.data.levels import cell_text
 from natmort.data.records import Resolution
 from natmort.errors import InputError, suggest
-from natmort.inference.result import VALUE_COLUMNS, Table
+from natmort.inference.result import VALUE_COLUMNS, Check, Table
 from natmort.inputs.corrections import grouping_columns
 from natmort.inputs.matching import LENGTH_CLASS_CM
 
-# The width of a length class, where the user has no say in it.
 _MOST_LEVELS = 300
 _NOT_COVARIATES = ("count", "time", "years", "returned", "released", "quantity", *VALUE_COLUMNS)
 _SHORT = {f"release_{name}": name for name in ("length", "year", "quarter", "month")}
@@ -38,6 +37,8 @@ class Rows:
     unread: pd.DataFrame = field(default_factory=pd.DataFrame)
     # That of the release times.
     resolution: Resolution = "day"
+    # What reading found.
+    checks: tuple[Check, ...] = ()
 
     def without(self, unusable: Any, reason: str) -> Self:
         unusable = np.asarray(unusable, dtype=bool)

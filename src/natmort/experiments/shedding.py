@@ -12,6 +12,7 @@ from natmort.experiments.assumptions import from_setting, of_method
 from natmort.experiments.proportions import wilson_limits
 from natmort.experiments.reading import read_returned
 from natmort.experiments.rows import Rows, level_labels
+from natmort.experiments.rules import OF_CONVERGENCE, OF_DATES, judged
 from natmort.experiments.settings import SheddingSettings
 from natmort.experiments.shedding_model import (
     MODELS,
@@ -22,25 +23,14 @@ from natmort.experiments.shedding_model import (
     retention,
     whitened_slopes,
 )
+from natmort.experiments.shedding_rules import FEW_RETURNS, RULES, SheddingStudy
 from natmort.experiments.small_fits import SmallFit
-from natmort.inference import checks
 from natmort.inference.intervals import Intervals, standard_errors
-from natmort.inference.ledger import override
-from natmort.inference.result import (
-    CHOSEN,
-    Assumption,
-    Check,
-    Result,
-    Table,
-    add_flag,
-    estimates_table,
-)
-from natmort.inference.rules import listing
+from natmort.inference.result import CHOSEN, Assumption, Result, Table, estimates_table
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 from natmort.inputs.tag_loss import shedding_given
 
-_FEW_RETURNS = 20
+RULEBOOKS = (OF_DATES, OF_CONVERGENCE, RULES)
 _TIME_CLASSES = 8
 _LOSSES = {
     "both": "a share at release and the rest at a constant rate",
@@ -64,7 +54,7 @@ def estimate_shedding(settings: SheddingSettings) -> Result:
     candidates = {name: fit_shedding(fish, name) for name in MODELS}
     levels, level = rows.levels(settings.by)
     if "length" not in levels:
-        override("length_unit", "it needs --by length")
+        settings.usage.override("length_unit", "it needs --by length")
     members = [np.ones(len(frame), dtype=bool), *(level == place for place in range(len(levels)))]
     fits = [candidates[settings.model]]
     fits += [fit_shedding(fish.pick(mask), settings.model) for mask in members[1:]]
@@ -75,14 +65,16 @@ def estimate_shedding(settings: SheddingSettings) -> Result:
     )
     fitted = _by_time_at_liberty(fits[0], fish)
     models = _compare(candidates, fits[1:], settings.model, list(levels))
-    found = _checks(fits, [fish.pick(mask) for mask in members], levels, estimates)
-    found += _model_checks(models, fitted, settings.model, estimates)
+    names, samples = ["all fish", *level_labels(levels)], [fish.pick(mask) for mask in members]
+    aic = models.set_index("model")["aic"][list(MODELS)]
+    converged = all(fit.optimum.converged for fit in fits)
+    study = SheddingStudy(settings.model, names, samples, fits, aic, fitted)
     result = Result(
         command="shedding",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=tuple(found),
-        converged=all(fit.optimum.converged for fit in fits),
+        checks=(*rows.checks, *judged(estimates, converged, study, RULES)),
+        converged=converged,
         returned=float(fish.count.sum()),
         nll=fits[0].nll,
         n_parameters=int(fits[0].free.sum()),
@@ -179,7 +171,7 @@ def _compare(
 
 def _by_time_at_liberty(fit: SmallFit, fish: DoubleTags) -> pd.DataFrame:
     chance = chance_of_both(fit.parameters, fish.years)
-    classes = int(np.clip(fish.count.sum() // _FEW_RETURNS, 1, _TIME_CLASSES))
+    classes = int(np.clip(fish.count.sum() // FEW_RETURNS, 1, _TIME_CLASSES))
     edges = np.quantile(fish.years, np.linspace(0, 1, classes + 1)[1:-1])
     values = {"years": fish.years, "returns": 1.0, "observed": fish.kept_both, "expected": chance}
     weighted = pd.DataFrame(values | {"variance": chance * (1 - chance)}).mul(fish.count, axis=0)
@@ -190,89 +182,6 @@ def _by_time_at_liberty(fit: SmallFit, fish: DoubleTags) -> pd.DataFrame:
     sums["share"] = sums["observed"] / sums["returns"]
     sums["lower"], sums["upper"] = wilson_limits(*sums[["share", "returns"]].to_numpy().T)
     return sums
-
-
-def _checks(
-    fits: Sequence[SmallFit],
-    samples: Sequence[DoubleTags],
-    levels: pd.DataFrame,
-    estimates: pd.DataFrame,
-) -> list[Check]:
-    """The checks on each fit, with a flag on each row of `estimates` that a failed one touches."""
-    names = ["all fish", *level_labels(levels)]
-    labels = [f"{quantity} ({name})" for name in names for quantity in QUANTITIES]
-    free = np.concatenate([fit.free for fit in fits])
-
-    def each_row(faults: list[bool]) -> np.ndarray:
-        return np.repeat(faults, 2) & free
-
-    unconverged = each_row([not fit.optimum.converged for fit in fits])
-    at_bound = np.concatenate([fit.optimum.at_bound for fit in fits]) & free
-    few = [sample.count.sum() < _FEW_RETURNS for sample in samples]
-    none_kept = [not sample.kept_both.any() for sample in samples]
-    one_time = [not fit.covariance()[1] and not fit.optimum.at_bound.all() for fit in fits]
-    for rows, flag in (
-        (unconverged, "did not converge"),
-        (at_bound, "at a bound"),
-        (each_row(few), "few returns"),
-        (each_row(none_kept), "no fish kept both tags"),
-        (each_row(one_time), "the two losses cannot be told apart"),
-    ):
-        add_flag(estimates, rows, flag)
-
-    def check(name: str, faults: list[bool], fault: str, fine: str, remedy: str) -> Check:
-        message = f"{fault}: {listing(names, np.array(faults))}." if any(faults) else None
-        return verdict(name, message, fine, remedy)
-
-    worst = min(fits, key=lambda fit: fit.optimum.converged)
-    return [
-        checks.check_convergence(worst.optimum),
-        checks.check_bounds(
-            labels, at_bound, "Read the interval, not the estimate; or see the other models' AIC."
-        ),
-        check(
-            "returns",
-            few,
-            f"Under {_FEW_RETURNS} returns",
-            f"Every estimate has {_FEW_RETURNS} returns or more.",
-            "Pool levels, or add double-tagged returns.",
-        ),
-        check(
-            "both tags",
-            none_kept,
-            "No fish was returned with both tags",
-            "Some fish were returned with both tags.",
-            "Check that these fish were double-tagged, and that tags_returned counts their tags.",
-        ),
-        check(
-            "times at liberty",
-            one_time,
-            "Loss at release cannot be told from later loss",
-            "The times at liberty can separate the model's losses.",
-            "Choose --model at-release or --model continuous, or add returns from other times.",
-        ),
-    ]
-
-
-def _model_checks(
-    models: pd.DataFrame, fitted: pd.DataFrame, model: str, estimates: pd.DataFrame
-) -> list[Check]:
-    aic = models.set_index("model")["aic"][list(MODELS)]
-    worse = aic[model] - aic.min()
-    fault = f"Model '{aic.idxmin()}' has an AIC lower by {worse:.1f}." if worse > 4 else None
-    choice = verdict("model", fault, "No model is clearly better.", "Use --model both.")
-    freedom = len(fitted) - sum(MODELS[model])
-    p_value = chdtrc(freedom, (fitted["pearson"] ** 2).sum()) if freedom > 0 else 1.0
-    strays = f"The share with both tags strays from the curve (p = {p_value:.1g})."
-    fit = verdict(
-        "fit",
-        strays if p_value < 0.005 else None,
-        "The share with both tags follows the curve.",
-        "Loss may differ between taggers or tag types: try --by. Or the rate changes with time.",
-    )
-    if not (choice.passed and fit.passed):
-        add_flag(estimates, estimates.index < 2, "the model fits poorly")
-    return [choice, fit]
 
 
 def _findings(

@@ -7,8 +7,7 @@ from natmort.biology.life_history import PARTS, LifeHistory
 from natmort.biology.stocks import find_stock
 from natmort.data.reading import Reading
 from natmort.errors import InputError
-from natmort.inference.ledger import use
-from natmort.inference.result import GIVEN, Assumption
+from natmort.inference.result import GIVEN, Assumption, Check
 from natmort.inference.storage import is_result
 from natmort.inputs.curves import curve_in_words, read_maturity, read_weight
 from natmort.inputs.growth import read_growth
@@ -43,7 +42,7 @@ def read_life_history(
         stock = find_stock(settings.stock)
         sources |= {part: getattr(stock, part).text for part in PARTS}
         if kept := [part for part in PARTS if part not in given]:
-            use("stock")
+            settings.usage.use("stock")
             whence |= dict.fromkeys(kept, f"from the built-in stock {settings.stock}")
             notes.append(f"From {stock.title} in Hoyle et al. (2023): {', '.join(kept)}.")
     elif is_table(settings.growth) and not (
@@ -64,10 +63,10 @@ def read_life_history(
     sources |= borrowed
     whence = dict.fromkeys(sources, GIVEN) | whence | dict.fromkeys(borrowed, "from the result")
 
-    growth = None
+    growth, doubts = None, tuple[Check, ...]()
     if "growth" in sources:
         read = read_growth(sources["growth"], reading, length_at_age=settings.length_at_age)
-        growth, notes = read.curve, [*notes, *read.origin.notes]
+        growth, doubts, notes = read.curve, read.origin.doubts, [*notes, *read.origin.notes]
     elif settings.length_at_age:
         raise InputError("--length-at-age places a growth curve, so give --growth too")
     maturity = (
@@ -76,7 +75,7 @@ def read_life_history(
     weight = read_weight(sources["weight"], growth, reading) if "weight" in sources else None
     notes += [note for curve in (maturity, weight) if curve for note in curve.notes]
     about = tuple(dict.fromkeys(notes)), tuple(borrowed), whence
-    return LifeHistory(growth, maturity, weight, *about)
+    return LifeHistory(growth, maturity, weight, *about, doubts)
 
 
 def life_assumptions(life: LifeHistory) -> list[Assumption]:

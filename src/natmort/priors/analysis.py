@@ -21,18 +21,19 @@ from natmort.biology.ogives import (
 )
 from natmort.biology.stocks import find_stock
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inference.lognormal import Lognormal
-from natmort.inference.result import Result, Table, add_flag, estimates_table
+from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import judge
 from natmort.inputs.life_history import assessment_of, life_assumptions, read_life_history
 from natmort.inputs.mortality import prior_given
 from natmort.inputs.settings import age_grid
 from natmort.priors import side_by_side, wording
 from natmort.priors.adult import Hypothesis, read_hypotheses
-from natmort.priors.checks import check_biology
 from natmort.priors.estimators import pool
+from natmort.priors.rules import RULES, Biology
 from natmort.priors.settings import PriorSettings, age_range
 
+RULEBOOKS = (RULES,)
 # The covariance of more rows would be megabytes of JSON, and later commands do not need it.
 MOST_COVARIED = 300
 SHOWN_OGIVE_ROWS = 36
@@ -52,7 +53,7 @@ class _Curve:
 def estimate_prior(settings: PriorSettings) -> Result:
     assessment = assessment_of(settings)
     life = read_life_history(settings, settings.reading(), assessment=assessment)
-    use("stock")
+    settings.usage.use("stock")
     hypotheses, shapes = _hypotheses_and_shapes(settings)
     known = side_by_side.known_inputs(settings, life)
     inputs = {item: side_by_side.with_max_age(known, item) for item in hypotheses}
@@ -69,12 +70,10 @@ def estimate_prior(settings: PriorSettings) -> Result:
 
     estimates, covariance = _estimates(adults, curves)
     estimators = side_by_side.estimators_table(hypotheses, known, log_sd)
-    checks = check_biology(settings, life, hypotheses, by_age=bool(shapes))
-    for check, flag, touches_adults in checks:
-        if not check.passed:
-            by_age = estimates.index >= len(adults)
-            from_growth = any("k" in item.inputs for item in chosen)
-            add_flag(estimates, by_age | (touches_adults and from_growth), flag)
+    max_age = max((item.max_age for item in hypotheses if item.max_age), default=None)
+    by_age = np.arange(len(estimates)) >= len(adults)
+    judgement = judge(Biology(settings, life, max_age, chosen, by_age), RULES)
+    judgement.mark_rows(estimates)
 
     tables = {"estimators": Table("Estimators side by side, per year", estimators, shown=True)}
     dying = estimates.drop(columns=["quantity", "se"])
@@ -91,9 +90,9 @@ def estimate_prior(settings: PriorSettings) -> Result:
         tables["estimators-by-age"] = Table("Unscaled estimators by age, per year", by_size)
     stages = next((c.ogive.curve for c in curves if isinstance(c.ogive, TwoStageOgive)), None)
     details = _details(life, adults, oldest, shapes, estimates)
-    use(*side_by_side.settings_used(known), *["first_mature"] * bool(stages))
+    settings.usage.use(*side_by_side.settings_used(known), *["first_mature"] * bool(stages))
     scaled = [curve.ogive for curve in curves if curve.shape != TWO_STAGE]
-    use(*["scale_ages", "reference_age"] * bool(scaled))
+    settings.usage.use(*["scale_ages", "reference_age"] * bool(scaled))
     given = prior_given(
         estimates,
         details["hypotheses"],
@@ -106,7 +105,7 @@ def estimate_prior(settings: PriorSettings) -> Result:
         command="prior",
         estimates=estimates,
         covariance=covariance,
-        checks=tuple(check for check, _, _ in checks),
+        checks=(*life.doubts, *judgement.checks),
         findings=wording.findings(adults),
         assumptions=(
             *wording.assumptions(settings, chosen, adults, stages, scaled),

@@ -151,32 +151,31 @@ def test_a_best_level_can_be_named_for_one_programme(programmes):
         natmort.conditions(programmes, programme="P,R", best="tagger=A")
 
 
-def test_one_tagger_gives_a_flagged_answer(releases, failed):
+def test_one_tagger_leaves_the_other_conditions_to_correct_for(releases, noted):
     result = natmort.conditions(releases.assign(tagger="solo"))
-    assert "contrast" in failed(result) and result.estimates["flag"][0]
-    assert 0.5 < result.estimates["estimate"][0] < 1
-    bare = natmort.conditions(exact().query("tagger == 'A'"))
-    assert bare.estimates["estimate"][0] == 1 and "contrast" in failed(bare)
+    assert "contrast" in noted(result) and 0.5 < result.estimates["estimate"][0] < 1
+    assert natmort.conditions(exact().query("tagger == 'A'")).estimates["estimate"][0] == 1
 
 
-def test_no_level_with_4000_releases_gives_a_flagged_answer(failed):
+def test_a_small_programme_passes_unless_a_level_beats_the_commonest(failed, noted):
     result = natmort.conditions(exact(1000))
+    assert not failed(result) and noted(result) == {"best levels"}
+    result = natmort.conditions(exact(1000).query("tagger != 'A' or event != 'e1'"))
     assert failed(result) == {"best levels"} and result.tables["corrections"].frame["flag"].all()
 
 
 @pytest.mark.parametrize(
-    "row",
-    [("e1", "D", "good", 500, 0), ("e1", "D", "good", 5000, 5000), ("e9", "B", "good", 50, 50)],
+    ("row", "fails"),
+    [
+        (("e1", "D", "good", 500, 0), False),
+        (("e1", "D", "good", 5000, 5000), True),
+        (("e9", "B", "good", 50, 50), False),
+    ],
 )
-def test_perfect_separation_gives_a_flagged_answer(row, failed):
+def test_perfect_separation_fails_only_where_much_rests_on_it(row, fails, failed):
     result = natmort.conditions(with_rows(row))
-    assert result.converged and "separation" in failed(result)
+    assert result.converged and ("separation" in failed(result)) == fails
     assert np.isfinite(result.tables["draws"].frame.filter(like="draw_")).all(axis=None)
-
-
-def test_a_tagger_who_shares_no_event_is_flagged(failed):
-    alone = [(f"x{number}", "D", "good", 30, 6) for number in range(100)]
-    assert "confounding" in failed(natmort.conditions(with_rows(*alone)))
 
 
 def test_a_best_tagger_picked_from_equals_is_flagged(failed):
@@ -187,14 +186,14 @@ def test_a_best_tagger_picked_from_equals_is_flagged(failed):
     assert result.estimates["estimate"][0] < 0.95 and failed(result) == {"near ties"}
 
 
-def test_taggers_whose_form_varies_widen_the_draws(failed):
+def test_taggers_whose_form_varies_widen_the_draws(noted):
     rng = np.random.default_rng(1)
     table = pd.DataFrame({"event": np.arange(200) // 2, "tagger": ["A", "B"] * 100, "count": 400})
     logits = logit(0.2) - 0.5 * (table["tagger"] == "B")
     steady = natmort.conditions(table.assign(recaptured=rng.binomial(400, expit(logits))))
     erratic = table.assign(recaptured=rng.binomial(400, expit(logits + rng.normal(0, 0.3, 200))))
     result = natmort.conditions(erratic)
-    assert failed(result) == {"dispersion"}
+    assert noted(result) == {"dispersion"}
     assert result.estimates["se"][0] > 2 * steady.estimates["se"][0]
 
 

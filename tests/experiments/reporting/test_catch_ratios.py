@@ -44,11 +44,11 @@ def test_periods_are_compared_within_themselves():
     assert natmort.reporting(table).estimates["estimate"][0] == pytest.approx(0.5, rel=1e-4)
 
 
-def test_a_fishery_with_no_return_has_an_upper_limit(failed):
+def test_a_fishery_with_no_return_has_an_upper_limit(noted):
     result = natmort.reporting(totals([0, 80], [500, 1000]))
     row = result.estimates.iloc[0]
     assert row["estimate"] == 0 and row["upper"] == pytest.approx(3.689 / 40, rel=1e-3)
-    assert failed(result) == {"returns"} and row["flag"]
+    assert noted(result) == {"returns"}
 
 
 @pytest.fixture(scope="module")

@@ -73,11 +73,11 @@ def test_a_high_reward_that_another_beats_is_flagged(failed):
     assert failed(result) == {"high reward"} and result.estimates["flag"].all()
 
 
-def test_rates_at_zero_and_above_one_are_flagged():
+def test_rates_at_zero_and_above_one_keep_their_errors():
     table = batches((2001, 0, 100, 0), (2001, 9, 100, 20), (2002, 0, 100, 30), (2002, 9, 100, 20))
     none, over = natmort.reporting(table, high_reward=9).estimates[1:].itertuples()
     assert none.estimate == 0 and none.upper == pytest.approx(3.689 / 20, rel=1e-3) and none.se > 0
-    assert over.estimate == 1 and "capped" in over.flag
+    assert over.estimate == 1 and over.lower < 1
 
 
 @pytest.mark.parametrize(

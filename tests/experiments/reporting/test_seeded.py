@@ -52,23 +52,13 @@ def test_trips_that_share_a_fate_widen_the_interval():
     assert clustered > 3 * independent
 
 
-def test_perfect_separation_is_flagged_and_not_certain(failed):
+def test_perfect_separation_is_not_certain(noted):
     table = pd.DataFrame({"fishery": list("ABC"), "count": 50, "recaptured": [0, 25, 50]})
     result = natmort.reporting(table, by="fishery")
     rows = result.estimates[1:]
     np.testing.assert_allclose(rows["estimate"], [0, 0.5, 1], atol=1e-5)
-    assert list(rows["flag"].astype(bool)) == [True, False, True] and (rows["se"] > 0.01).all()
-    assert result.converged and failed(result) == {"separation"}
-
-
-def test_covariates_that_go_together_and_small_groups_are_named(failed):
-    table = pd.DataFrame(
-        {"fishery": list("AB"), "flag_state": list("xy"), "count": 9, "recaptured": [3, 5]}
-    )
-    assert failed(natmort.reporting(table, by="fishery,flag_state")) == {
-        "confounding",
-        "sample size",
-    }
+    assert (rows["se"] > 0.01).all()
+    assert result.converged and noted(result) == {"separation"}
 
 
 def test_ordinary_tags_are_never_taken_for_seeded_ones(ocean):

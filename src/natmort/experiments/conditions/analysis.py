@@ -9,17 +9,19 @@ import pandas as pd
 from natmort.data.formats.mfcl_writer import format_tag_file
 from natmort.data.levels import level_key
 from natmort.errors import InputError, suggest
-from natmort.experiments.conditions import tables, wording
-from natmort.experiments.conditions.checks import check_programmes
+from natmort.experiments.conditions import rules, study, tables, wording
 from natmort.experiments.conditions.model import NoModel
 from natmort.experiments.conditions.programme import Programme, correct, fit_programme
 from natmort.experiments.conditions.releases import Releases, read_releases
 from natmort.experiments.conditions.settings import ConditionsSettings
-from natmort.experiments.conditions.study import check_study, simulation_study
 from natmort.experiments.rows import Rows
-from natmort.inference.result import Result, Table, estimates_table
+from natmort.experiments.rules import OF_CONVERGENCE
+from natmort.inference.result import PASSED, Check, Result, Table, estimates_table
+from natmort.inference.rules import judge
 from natmort.inputs.corrections import corrections_given
 from natmort.settings import split_pairs
+
+RULEBOOKS = (OF_CONVERGENCE, rules.RULES, study.RULES)
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,11 @@ def estimate_corrections(settings: ConditionsSettings) -> Result:
     lenders = _lenders(releases, settings)
     programmes = _fit_programmes(releases, lenders, settings, rng)
     groups = _correct_groups(releases, programmes, lenders, settings.draws, rng)
-    checks, flags = check_programmes(programmes, settings)
-    flags |= {borrower: flags[lender] for borrower, lender in lenders.items()}
-    estimates, covariance = _estimates(groups, flags)
+    checks, marks = _judge(programmes, groups)
+    marks |= {borrower: marks[lender] for borrower, lender in lenders.items()}
+    estimates, covariance = _estimates(groups, marks)
     corrections = groups.frame.assign(released=groups.released, **tables.summarise(groups.samples))
-    corrections["flag"] = [flags[name] for name in groups.programme]
+    corrections["flag"] = ["; ".join(marks[name]) for name in groups.programme]
     rows = _list_unmodelled(releases, programmes)
     saved = {
         "best": Table("The best conditions", tables.best_levels(programmes), shown=True),
@@ -60,16 +62,16 @@ def estimate_corrections(settings: ConditionsSettings) -> Result:
     if settings.select != "none":
         saved["models"] = Table("Backward selection", tables.selection(programmes), shown=True)
     if settings.study:
-        studies = [simulation_study(programme, settings, rng) for programme in programmes]
+        studies = [study.simulation_study(programme, settings, rng) for programme in programmes]
         saved |= tables.study(programmes, studies, releases.groups)
-        checks.append(check_study(saved["study"].frame))
+        checks += judge(saved["study"].frame, study.RULES).checks
     fits = [programme.fit for programme in programmes]
     times = _group_times(releases, len(groups.frame))
     return Result(
         command="conditions",
         estimates=estimates,
         covariance=covariance,
-        checks=tuple(checks),
+        checks=(*rows.checks, *checks),
         converged=all(fit.converged for fit in fits),
         released=float(releases.cells["released"].sum()),
         returned=float(releases.cells["returned"].sum()),
@@ -164,15 +166,40 @@ def _correct_groups(
     return _Groups(frame, names, released, samples, values)
 
 
-def _estimates(groups: _Groups, flags: dict[str, str]) -> tuple[pd.DataFrame, np.ndarray]:
+def _judge(
+    programmes: list[Programme], groups: _Groups
+) -> tuple[list[Check], dict[str, list[str]]]:
+    """Each programme's checks, of which those that say the same stand once, and its marks."""
+    checks, marks = [], {}
+    for programme in programmes:
+        own = groups.programme == programme.name
+        overall = groups.released[own] @ groups.samples[own]
+        subject = rules.Corrections(programme, float(overall[1:].std() / overall[0]))
+        found = judge(programme.fit.converged, OF_CONVERGENCE).checks
+        found += judge(subject, rules.RULES).checks
+        marks[programme.name] = list(dict.fromkeys(check.mark for check in found if check.mark))
+        checks += [
+            replace(check, message=f"{programme.name}: {check.message}")
+            if programme.name and check.outcome != PASSED
+            else check
+            for check in found
+        ]
+    spoken = {check.name for check in checks if check.outcome != PASSED}
+    kept = (check for check in checks if check.outcome != PASSED or check.name not in spoken)
+    return list(dict.fromkeys(kept)), marks
+
+
+def _estimates(groups: _Groups, marks: dict[str, list[str]]) -> tuple[pd.DataFrame, np.ndarray]:
     """The correction over all releases, then that of each programme if there are several."""
     names = list(dict.fromkeys(groups.programme))
     weights = [groups.released]
-    reasons = dict.fromkeys(why for flag in flags.values() for why in flag.split("; ") if why)
-    rows = [{"quantity": "correction", "flag": "; ".join(reasons)}]
+    every = dict.fromkeys(mark for own in marks.values() for mark in own)
+    rows = [{"quantity": "correction", "flag": "; ".join(every)}]
     if len(names) > 1:
         weights += [np.maximum(groups.released, 1e-9) * (groups.programme == x) for x in names]
-        rows += [{"quantity": "correction", "programme": x, "flag": flags[x]} for x in names]
+        rows += [
+            {"quantity": "correction", "programme": x, "flag": "; ".join(marks[x])} for x in names
+        ]
     samples = np.array([weight @ groups.samples / weight.sum() for weight in weights])
     estimates = estimates_table(pd.DataFrame(rows).assign(**tables.summarise(samples)))
     return estimates, np.atleast_2d(np.cov(samples[:, 1:]))

@@ -14,7 +14,6 @@ from natmort.experiments.conditions.model import LARGEST_ARRAY, merge_like_fish
 from natmort.experiments.conditions.settings import ConditionsSettings
 from natmort.experiments.reading import lenient, read_released, releases_of
 from natmort.experiments.rows import Rows, distinct_rows
-from natmort.inference.ledger import apart
 from natmort.inputs.settings import CONDITIONS
 
 _EXPERIENCE = Column("experience", "number", ("taggerexperience",), lenient=True)
@@ -140,11 +139,10 @@ def _experience(rows: Rows, records: TagRecords | None, settings: ConditionsSett
             "one, or a column 'experience'"
         )
     everything = settings.changed(**_EVERY_RELEASE)
-    with apart():
-        if records is not None:
-            fish = releases_of(read_tags(everything, for_estimates=False)).frame
-        else:
-            fish = read_released(everything, _COLUMNS, one_species=False).frame
+    if records is not None:
+        fish = releases_of(read_tags(everything, for_estimates=False)).frame
+    else:
+        fish = read_released(everything, _COLUMNS, one_species=False).frame
     return tagger_experience(fish).reindex(rows.frame.index)
 
 

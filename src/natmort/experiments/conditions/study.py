@@ -16,9 +16,9 @@ from natmort.experiments.conditions.programme import Programme, correct, fit_pro
 from natmort.experiments.conditions.settings import ConditionsSettings
 from natmort.experiments.conditions.terms import placed
 from natmort.inference.many_fits import run_many
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
+from natmort.inference.rules import Finding, Rulebook, caution, passed
 
+RULES = Rulebook[pd.DataFrame]()
 DESIGNS = ("balanced", "imbalanced")
 _MOST_BIAS = 0.02
 _COLUMNS = ("event", "tagger", "station", "vessel", "cruise", "group", "released", "returned")
@@ -58,8 +58,8 @@ def simulation_study(
     return pd.concat(studies, ignore_index=True)
 
 
-def check_study(study: pd.DataFrame) -> Check:
-    """Fails on a bias beyond 2% that is more than the simulation's own noise, or a failed fit."""
+@RULES.rule("simulation study", "the simulated bias is clearly over 2%, or a replicate failed")
+def simulated_bias(study: pd.DataFrame) -> Finding:
     bias = study["mean_ratio"] - 1
     biased = (bias.abs() > _MOST_BIAS) & (bias.abs() > 2 * study["mean_ratio_se"])
     faults = [
@@ -67,13 +67,12 @@ def check_study(study: pd.DataFrame) -> Check:
         f"{row.coverage:.0%} of intervals cover the truth."
         for row in study[biased].itertuples()
     ]
-    faults += [f"{study['failed'].sum()} replicates failed."] * bool(study["failed"].any())
-    return verdict(
-        "simulation study",
-        " ".join(faults),
-        f"The simulated corrections are within {_MOST_BIAS:.0%} of the truth.",
-        "Name the best levels in advance with --best, or raise --min-best and --min-level.",
-    )
+    if study["failed"].any():
+        faults.append(f"{study['failed'].sum()} replicates failed.")
+    if not faults:
+        return passed(f"The simulated corrections are within {_MOST_BIAS:.0%} of the truth.")
+    remedy = "Name the best levels in advance with --best, or raise --min-best and --min-level."
+    return caution(" ".join(faults), remedy)
 
 
 def _experiment(

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from natmort.experiments.conditions.checks import effect_errors
 from natmort.experiments.conditions.programme import Programme, returns_by_tagger
+from natmort.experiments.conditions.rules import effect_errors
 from natmort.experiments.conditions.terms import Term, placed
 from natmort.inference.result import Table
 from natmort.inference.uncertain import Z95

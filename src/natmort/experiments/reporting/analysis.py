@@ -6,14 +6,16 @@ from natmort.data.files.columns import STANDARD
 from natmort.data.files.tables import read_table
 from natmort.data.formats.liberty import LIBERTY
 from natmort.errors import InputError
+from natmort.experiments.reporting import catch_ratios, reward_rules, seeded
 from natmort.experiments.reporting.catch_ratios import from_catch_ratios
 from natmort.experiments.reporting.rewards import from_rewards
 from natmort.experiments.reporting.seeded import from_seeded_tags
+from natmort.experiments.rules import OF_CONVERGENCE, OF_DATES
 from natmort.experiments.settings import ReportingSettings
-from natmort.inference.ledger import override
 from natmort.inference.result import Result
 from natmort.settings import flag_name, split_pairs
 
+RULEBOOKS = (OF_DATES, OF_CONVERGENCE, seeded.RULES, reward_rules.RULES, catch_ratios.RULES)
 _STUDIES = {"seeded": from_seeded_tags, "rewards": from_rewards, "catch-ratio": from_catch_ratios}
 _ONLY_FOR = {
     "high_reward": "rewards",
@@ -37,7 +39,7 @@ def estimate_reporting(settings: ReportingSettings) -> Result:
             )
     result = _STUDIES[method](settings)
     if "length" not in result.estimates:
-        override("length_unit", "it needs --by length")
+        settings.usage.override("length_unit", "it needs --by length")
     details = {**result.details, "method": method, "relative": method == "catch-ratio"}
     return replace(result, details=details, settings={**result.settings, "method": method})
 

@@ -18,15 +18,15 @@ from natmort.experiments.assumptions import from_setting, of_method
 from natmort.experiments.reading import returns_of
 from natmort.experiments.reporting.estimators import fit_catch_ratios
 from natmort.experiments.rows import Rows
+from natmort.experiments.rules import judged
 from natmort.experiments.settings import ReportingSettings
-from natmort.inference import checks
 from natmort.inference.intervals import from_log_scale
-from natmort.inference.ledger import use
-from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
-from natmort.inference.rules import listing
+from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import Finding, Rulebook, listing, note, passed
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 
+# Its subject has a row for each ratio.
+RULES = Rulebook[pd.DataFrame]()
 _FEW_RETURNS = 5
 _PERIODS = tuple(PERIODS_PER_YEAR)
 _RETURNS = Column(
@@ -79,7 +79,7 @@ def from_catch_ratios(settings: ReportingSettings) -> Result:
         command="reporting",
         estimates=estimates,
         covariance=covariance,
-        checks=tuple(_checks(estimates, compared, factors, converged)),
+        checks=(*rows.checks, *judged(estimates, converged, compared, RULES)),
         converged=converged,
         returned=float(rates.groupby("mixing", dropna=False)["returns"].sum().max()),
         findings=(
@@ -172,7 +172,7 @@ def _from_tags(settings: ReportingSettings) -> tuple[Rows, pd.DataFrame]:
     place = listed.get_indexer(caught)
     rows = rows.assign(place=place).without(place < 0, "no catch for its fishery and period")
     parts = []
-    use("mixing_quarters")
+    settings.usage.use("mixing_quarters")
     for quarters in settings.mixing_quarters:
         mixed = rows.frame[rows.frame["years"] >= quarters / 4 - 1e-9]
         returns = np.bincount(mixed["place"], mixed["count"], len(cells))
@@ -238,29 +238,16 @@ def _dispersion(returns: np.ndarray, expected: np.ndarray) -> float:
     return max(float(pearson / freedom), 1.0) if freedom >= 3 else 1.0
 
 
-def _checks(
-    estimates: pd.DataFrame, rates: pd.DataFrame, factors: list[str], converged: bool
-) -> list[Check]:
+@RULES.rule("returns", f"one side of a catch ratio has under {_FEW_RETURNS} returns")
+def enough_returns(rates: pd.DataFrame) -> Finding:
     names = [
-        f"{row.fishery}" + (f" at mixing {row.mixing:g}" if "mixing" in factors else "")
+        row.fishery if pd.isna(row.mixing) else f"{row.fishery} at mixing {row.mixing:g}"
         for row in rates.itertuples()
     ]
-    few = (rates["fewest"] < _FEW_RETURNS).to_numpy()
-    vague = ~few & (rates["se"] > checks.HUGE_LOG_ERROR * rates["estimate"]).to_numpy()
-    add_flag(estimates, few, "few returns")
-    add_flag(estimates, vague, "hardly known")
-    remedy = "Group fisheries with --fisheries."
-    too_few = f"Under {_FEW_RETURNS} returns on one side of {listing(names, few)}."
-    return [
-        verdict("convergence", None if converged else "No optimum.", "Converged.", remedy),
-        verdict(
-            "returns",
-            too_few if few.any() else None,
-            f"Every ratio has {_FEW_RETURNS} returns or more on each side.",
-            remedy,
-        ),
-        checks.check_precision(names, vague, remedy),
-    ]
+    if (few := (rates["fewest"] < _FEW_RETURNS).to_numpy()).any():
+        message = f"Under {_FEW_RETURNS} returns on one side of {listing(names, few)}."
+        return note(message, "Read the interval, or group fisheries with --fisheries.")
+    return passed(f"Every ratio has {_FEW_RETURNS} returns or more on each side.")
 
 
 def _notes(factors: list[str]) -> list[str]:

@@ -8,24 +8,20 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from natmort.data.records import FATES
-from natmort.data.screening.looks import typed
 from natmort.errors import InputError, suggest
 from natmort.experiments.assumptions import from_setting, of_method
 from natmort.experiments.reading import FATES_AND_UNKNOWN, lenient, read_released
 from natmort.experiments.reporting.estimators import RewardStrata, reward_ratios
-from natmort.experiments.reporting.reward_bias import check_tags_on_fish, check_trend
+from natmort.experiments.reporting.reward_rules import RULES, RewardStudy
 from natmort.experiments.rows import Rows, distinct_rows, level_labels
 from natmort.experiments.settings import ReportingSettings
-from natmort.inference import checks
 from natmort.inference.intervals import Intervals
-from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
-from natmort.inference.rules import listing
+from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import judge, listing
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 from natmort.inputs.reporting import reporting_given
 from natmort.inputs.rewards import amount_of, same_reward
 
-_FEW_RETURNS = 10
 _REFERENCE = (
     "Greenland, S. and Robins, J.M. (1985). Estimation of a common effect parameter from sparse "
     "follow-up data. Biometrics 41, 55–68."
@@ -80,17 +76,19 @@ def from_rewards(settings: ReportingSettings) -> Result:
     estimates = estimates_table(
         factors[known].assign(quantity="reporting", **replace(ratios, **capped).columns())
     )
-    found = _checks(estimates, ratios, fitted[known], rewards, high, list(levels))
-    found += check_tags_on_fish(rows.frame, standard, high)
-    if "year" in strata:
-        found += check_trend(strata["year"].to_numpy(float), counts)
+    years = strata["year"].to_numpy(float) if "year" in strata else None
+    study = RewardStudy(
+        rows.frame, standard, high, rewards, fitted[known], list(levels), ratios, counts, years
+    )
+    judgement = judge(study, RULES)
+    judgement.mark_rows(estimates)
     overall = estimates.iloc[0]
     names = {"standard": ", ".join(standard), "high": ", ".join(high)}
     result = Result(
         command="reporting",
         estimates=estimates,
         covariance=ratios.covariance,
-        checks=tuple(found),
+        checks=(*rows.checks, *judgement.checks),
         released=float(fitted[["standard_released", "high_released"]].iloc[0].sum()),
         returned=float(rows.frame["returned"].sum()),
         dispersion=dispersion if dispersion > 1 else None,
@@ -244,45 +242,6 @@ def _with_unknown_fates(ratios: Intervals, counts: RewardStrata, known: np.ndarr
     by = np.r_[1.0, np.full(len(ratios.estimate) - 1, high / standard)]
     estimate, lower, upper = (own * by for own in (ratios.estimate, ratios.lower, ratios.upper))
     return Intervals(estimate, lower, upper, ratios.covariance * np.outer(by, by))
-
-
-def _checks(
-    estimates: pd.DataFrame,
-    ratios: Intervals,
-    counts: pd.DataFrame,
-    rewards: pd.DataFrame,
-    high: list[str],
-    by: list[str],
-) -> list[Check]:
-    names = ["all tags", *level_labels(estimates[by][1:])]
-    few = (counts[["standard_returned", "high_returned"]].min(axis=1) < _FEW_RETURNS).to_numpy()
-    above = ratios.estimate > 1
-    by_ratio = rewards.sort_values("ratio", ascending=False)
-    better = by_ratio["reward"][by_ratio["lower"].astype(float) > 1].tolist()
-    add_flag(estimates, few, "few returns")
-    add_flag(estimates, above, "capped at 1")
-    add_flag(estimates, np.full(len(estimates), bool(better)), "the high reward is under-reported")
-    return [
-        verdict(
-            "high reward",
-            f"Reward {listing(better)} came back more often than {', '.join(high)}, which "
-            "is therefore not always reported: these rates are too high."
-            if better
-            else None,
-            "No other reward came back clearly more often than the high reward.",
-            f"Give --high-reward {typed(str(better[0]))}." if better else "",
-        ),
-        verdict(
-            "returns",
-            f"Under {_FEW_RETURNS} returns of one reward for {listing(names, few)}."
-            if few.any()
-            else None,
-            f"Every rate has {_FEW_RETURNS} returns or more of each reward.",
-            "Pool rewards, as in --high-reward 50,100, or give a fit the first row's rate and "
-            "error with --reporting and --reporting-se.",
-        ),
-        checks.check_bounds(names, above, "Standard tags came back more often: read the interval."),
-    ]
 
 
 def _notes(rows: Rows, unknown: pd.DataFrame, dispersion: float) -> list[str]:

@@ -13,13 +13,12 @@ from natmort.experiments.proportions import wilson_limits
 from natmort.experiments.reading import lenient, read_released
 from natmort.experiments.reporting.estimators import fit_logistic
 from natmort.experiments.rows import Rows, level_labels
+from natmort.experiments.rules import judged
 from natmort.experiments.settings import ReportingSettings
-from natmort.inference import checks
 from natmort.inference.intervals import Intervals, invert, quantile_95
-from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
-from natmort.inference.rules import listing
+from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed
 from natmort.inference.uncertain import Z95
-from natmort.inference.verdicts import verdict
 from natmort.inputs.reporting import reporting_given
 
 _FEW_TAGS = 20
@@ -38,6 +37,18 @@ class _Covariates:
     # For each column of the design, its covariate and its level.
     terms: list[str]
     levels: list[str]
+
+
+@dataclass(frozen=True)
+class _Study:
+    # Of all tags, and then of each level.
+    names: list[str]
+    rate: np.ndarray
+    seeded: np.ndarray
+    design: np.ndarray
+
+
+RULES = Rulebook[_Study]()
 
 
 def from_seeded_tags(settings: ReportingSettings) -> Result:
@@ -68,7 +79,7 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
     estimates = estimates_table(factors.assign(quantity="reporting", **intervals.columns()))
     fitted = factors.assign(seeded=totals, observed=members @ returned, expected=rate * totals)
     fitted["residual"] = fitted["observed"] - fitted["expected"]
-    found = [checks.check_convergence(optimum), *_checks(estimates, fitted, covariates, levels)]
+    study = _Study(["all tags", *level_labels(levels)], rate, totals, covariates.design)
     tables = {"fitted": Table("Seeded tags returned", fitted), **rows.left_out_tables()}
     tests = _tests(covariates, seeded, returned, optimum.evaluation.value, dispersion)
     if len(tests):
@@ -85,7 +96,7 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
         command="reporting",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=tuple(found),
+        checks=(*rows.checks, *judged(estimates, optimum.converged, study, RULES)),
         converged=optimum.converged,
         released=float(seeded.sum()),
         returned=float(returned.sum()),
@@ -173,40 +184,33 @@ def _tests(
     return pd.DataFrame(tests)
 
 
-def _checks(
-    estimates: pd.DataFrame, fitted: pd.DataFrame, covariates: _Covariates, levels: pd.DataFrame
-) -> list[Check]:
-    names = ["all tags", *level_labels(levels)]
-    separated = estimates["estimate"].isin([0.0, 1.0]).to_numpy()
-    # A small group is no fault if the regression lends it the other groups' tags.
-    few = (
-        (fitted["seeded"] < _FEW_TAGS) & (estimates["upper"] - estimates["lower"] > 0.3)
-    ).to_numpy()
-    add_flag(estimates, separated, "all tags or none were returned")
-    add_flag(estimates, few, "few tags")
-    aliased = np.linalg.matrix_rank(covariates.design) < covariates.design.shape[1]
-    return [
-        verdict(
-            "separation",
-            f"All tags or none were returned for {listing(names, separated)}."
-            if separated.any()
-            else None,
-            "Every rate rests on tags that were returned and tags that were not.",
-            "Read the interval, not the estimate. Check that unreturned tags are in the table.",
-        ),
-        verdict(
-            "sample size",
-            f"Under {_FEW_TAGS} tags for {listing(names, few)}." if few.any() else None,
-            "No rate is vague for want of tags.",
-            "Pool levels, or seed more tags.",
-        ),
-        verdict(
-            "confounding",
-            "Some covariates always go together." if aliased else None,
-            "The covariates can be told apart.",
-            "The rates stand, but the coefficients do not: drop a column from --by.",
-        ),
-    ]
+@RULES.rule("separation", "all or none of some seeded tags came back", mark="all or none returned")
+def separation(study: _Study) -> Finding:
+    at_end = np.minimum(study.rate, 1 - study.rate) < _SEPARATED
+    if not at_end.any():
+        return passed("Every rate rests on tags that were returned and tags that were not.")
+    # A table of the returned tags alone looks like this.
+    outcome = caution if at_end[0] else note
+    return outcome(
+        f"All tags or none were returned for {listing(study.names, at_end)}.",
+        "Check that unreturned tags are in the table. If so, read the interval.",
+    )
+
+
+@RULES.rule("sample size", f"a rate rests on under {_FEW_TAGS} seeded tags")
+def sample_size(study: _Study) -> Finding:
+    if (few := study.seeded < _FEW_TAGS).any():
+        message = f"Under {_FEW_TAGS} tags for {listing(study.names, few)}."
+        return note(message, "Pool levels, or seed more tags.")
+    return passed(f"Every rate has {_FEW_TAGS} tags or more.")
+
+
+@RULES.rule("confounding", "covariates of seeded tags always go together")
+def confounding(study: _Study) -> Finding:
+    if np.linalg.matrix_rank(study.design) == study.design.shape[1]:
+        return passed("The covariates can be told apart.")
+    remedy = "The rates stand, but the coefficients do not: drop a column from --by."
+    return note("Some covariates always go together.", remedy)
 
 
 def _notes(by: list[str], dispersion: float) -> list[str]:

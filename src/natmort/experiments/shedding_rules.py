@@ -1,0 +1,98 @@
+"""The rules on a study of double-tagged fish."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from natmort.experiments.shedding_model import MODELS, QUANTITIES, DoubleTags
+from natmort.experiments.small_fits import SmallFit
+from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
+
+FEW_RETURNS = 20
+_CLEARLY_LOWER_AIC = 4
+# In the share of returns that have both tags. It is about 2% of the tags.
+_LARGE_MISFIT = 0.04
+
+
+@dataclass(frozen=True)
+class SheddingStudy:
+    model: str
+    # Of all fish, and then of each level. Each has two rows of estimates.
+    names: Sequence[str]
+    samples: Sequence[DoubleTags]
+    fits: Sequence[SmallFit]
+    # Each model's AIC, and the fit to all fish by time at liberty.
+    aic: pd.Series
+    fitted: pd.DataFrame
+
+
+RULES = Rulebook[SheddingStudy]()
+
+
+@RULES.rule("bounds", "a loss is estimated as zero")
+def bounds(study: SheddingStudy) -> Finding:
+    labels = [f"{quantity} ({name})" for name in study.names for quantity in QUANTITIES]
+    at_zero = np.concatenate([(fit.parameters == 0) & fit.free for fit in study.fits])
+    if at_zero.any():
+        return note(f"Estimated as zero: {listing(labels, at_zero)}.", "Read the upper limit too.")
+    return passed("No loss is estimated as zero.")
+
+
+@RULES.rule("returns", f"a fit has under {FEW_RETURNS} returns")
+def returns(study: SheddingStudy) -> Finding:
+    few = np.array([sample.count.sum() < FEW_RETURNS for sample in study.samples])
+    if few.any():
+        message = f"Under {FEW_RETURNS} returns: {listing(study.names, few)}."
+        return note(message, "Pool levels, or add double-tagged returns.")
+    return passed(f"Every estimate has {FEW_RETURNS} returns or more.")
+
+
+@RULES.rule("both tags", "no fish kept both tags", mark="no fish kept both tags")
+def both_tags(study: SheddingStudy) -> Finding:
+    none = np.array([not sample.kept_both.any() for sample in study.samples])
+    if not none.any():
+        return passed("Some fish were returned with both tags.")
+    return caution(
+        f"No fish was returned with both tags: {listing(study.names, none)}.",
+        "Check that these fish were double-tagged, and that tags_returned counts their tags.",
+        rows=np.repeat(none, 2),
+    )
+
+
+@RULES.rule("times at liberty", "shedding at release cannot be told from later shedding")
+def times_at_liberty(study: SheddingStudy) -> Finding:
+    alike = [not fit.covariance()[1] and not fit.optimum.at_bound.all() for fit in study.fits]
+    if not any(alike):
+        return passed("The times at liberty can separate the model's losses.")
+    return note(
+        f"Loss at release cannot be told from later loss: {listing(study.names, np.array(alike))}.",
+        "The intervals cover either. Add returns from other times at liberty.",
+    )
+
+
+@RULES.rule("model", "another model's AIC is clearly lower", mark="the model fits poorly")
+def model(study: SheddingStudy) -> Finding:
+    if (worse := study.aic[study.model] - study.aic.min()) <= _CLEARLY_LOWER_AIC:
+        return passed("No model is clearly better.")
+    message = f"Model '{study.aic.idxmin()}' has an AIC lower by {worse:.1f}."
+    return caution(message, changing(model="both"))
+
+
+@RULES.rule("fit", "the share with both tags strays from the curve", mark="the model fits poorly")
+def fit(study: SheddingStudy) -> Finding | None:
+    if study.aic[study.model] - study.aic.min() > _CLEARLY_LOWER_AIC:
+        return None
+    fitted, freedom = study.fitted, len(study.fitted) - sum(MODELS[study.model])
+    p_value = chdtrc(freedom, (fitted["pearson"] ** 2).sum()) if freedom > 0 else 1.0
+    if p_value >= 0.005:
+        return passed("The share with both tags follows the curve.")
+    misfit = np.sqrt(np.mean((fitted["residual"] / fitted["returns"]) ** 2))
+    outcome = caution if misfit > _LARGE_MISFIT else note
+    return outcome(
+        f"The share with both tags strays from the curve by about {misfit:.0%} of the returns.",
+        "No setting helps if the rate changes with time at liberty.",
+        rows=np.arange(2 * len(study.fits)) < 2,
+    )
