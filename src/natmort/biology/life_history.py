@@ -10,6 +10,7 @@ from natmort.errors import InputError
 from natmort.inference.result import Check
 
 PARTS = ("growth", "maturity", "weight")
+GROWTH_ERRORS = "growth_errors"
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,19 @@ class LifeHistory:
     borrowed: tuple[str, ...] = ()
     # Where each curve came from, in words.
     sources: Mapping[str, str] = field(default_factory=dict)
+    # The growth curve as one sd of each of its independent errors moves it.
+    growth_errors: tuple[GrowthCurve, ...] = ()
     # What the reader of growth found.
     doubts: tuple[Check, ...] = ()
 
     def texts(self) -> dict[str, str]:
         """The known curves as their flags would give them."""
         return {part: getattr(self, part).text for part in PARTS if getattr(self, part)}
+
+    def saved(self) -> dict[str, str]:
+        """As `texts`, with growth's errors for a later command."""
+        errors = ";".join(curve.text for curve in self.growth_errors)
+        return self.texts() | ({GROWTH_ERRORS: errors} if errors else {})
 
     def needing(self, purpose: str, parts: tuple[str, ...]) -> GrowthCurve:
         """A growth curve that gives ages, where these curves are all known."""

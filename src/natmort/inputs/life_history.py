@@ -11,8 +11,9 @@ from natmort.inference.result import GIVEN, Assumption, Check
 from natmort.inference.storage import is_result
 from natmort.inputs.curves import curve_in_words, read_maturity, read_weight
 from natmort.inputs.growth import read_growth
+from natmort.inputs.growth_errors import moved_curves, saved_curves
 from natmort.inputs.origin import is_table, names_a_model
-from natmort.inputs.settings import AssessmentSettings, BiologySettings
+from natmort.inputs.settings import AssessmentSettings, BiologySettings, GrowthErrorSettings
 
 if TYPE_CHECKING:
     from natmort.inputs.assessment import Assessment
@@ -59,14 +60,19 @@ def read_life_history(
                 whence[part] += ", of females"
         elif assessment:
             notes.append(f"No {part} curve was taken: {assessment.lacks(part)}.")
-    borrowed = {part: text for part, text in (fallback or {}).items() if part not in sources}
+    fallback = fallback or {}
+    borrowed = {part: fallback[part] for part in PARTS if part in fallback and part not in sources}
     sources |= borrowed
     whence = dict.fromkeys(sources, GIVEN) | whence | dict.fromkeys(borrowed, "from the result")
 
     growth, doubts = None, tuple[Check, ...]()
+    errors = settings.growth_se if isinstance(settings, GrowthErrorSettings) else ()
+    moved = saved_curves(fallback) if "growth" in borrowed else ()
     if "growth" in sources:
-        read = read_growth(sources["growth"], reading, length_at_age=settings.length_at_age)
+        point = settings.length_at_age
+        read = read_growth(sources["growth"], reading, length_at_age=point, errors=errors)
         growth, doubts, notes = read.curve, read.origin.doubts, [*notes, *read.origin.notes]
+        moved = moved_curves(read) or moved
     elif settings.length_at_age:
         raise InputError("--length-at-age places a growth curve, so give --growth too")
     maturity = (
@@ -75,7 +81,7 @@ def read_life_history(
     weight = read_weight(sources["weight"], growth, reading) if "weight" in sources else None
     notes += [note for curve in (maturity, weight) if curve for note in curve.notes]
     about = tuple(dict.fromkeys(notes)), tuple(borrowed), whence
-    return LifeHistory(growth, maturity, weight, *about, doubts)
+    return LifeHistory(growth, maturity, weight, *about, moved, doubts)
 
 
 def life_assumptions(life: LifeHistory) -> list[Assumption]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from natmort.biology.growth import Richards
 from natmort.biology.life_history import LifeHistory
 from natmort.biology.ogives import (
     BY_WEIGHT,
-    N_ERRORS,
     SMALLEST_SHARE,
     TWO_STAGE,
     Ogive,
@@ -29,7 +29,7 @@ from natmort.inputs.mortality import prior_given
 from natmort.inputs.settings import age_grid
 from natmort.priors import side_by_side, wording
 from natmort.priors.adult import Hypothesis, read_hypotheses
-from natmort.priors.estimators import pool
+from natmort.priors.estimators import Estimator, pool
 from natmort.priors.rules import RULES, Biology
 from natmort.priors.settings import PriorSettings, age_range
 
@@ -59,7 +59,7 @@ def estimate_prior(settings: PriorSettings) -> Result:
     inputs = {item: side_by_side.with_max_age(known, item) for item in hypotheses}
     chosen = side_by_side.choose_estimators(settings.estimator, inputs[hypotheses[0]])
     log_sd = side_by_side.log_sds(chosen, settings.log_sd)
-    adults = {item: pool(chosen, inputs[item], log_sd) for item in hypotheses}
+    adults = {item: _adult(chosen, inputs[item], log_sd, life) for item in hypotheses}
     oldest = {item: _oldest_age(settings, item, adult) for item, adult in adults.items()}
 
     curves, scale = [], _scale_ages(settings)
@@ -70,9 +70,9 @@ def estimate_prior(settings: PriorSettings) -> Result:
 
     estimates, covariance = _estimates(adults, curves)
     estimators = side_by_side.estimators_table(hypotheses, known, log_sd)
-    max_age = max((item.max_age for item in hypotheses if item.max_age), default=None)
     by_age = np.arange(len(estimates)) >= len(adults)
-    judgement = judge(Biology(settings, life, max_age, chosen, by_age), RULES)
+    biology = Biology(settings, life, hypotheses, chosen, [c.ogive for c in curves], by_age)
+    judgement = judge(biology, RULES)
     judgement.mark_rows(estimates)
 
     tables = {"estimators": Table("Estimators side by side, per year", estimators, shown=True)}
@@ -90,14 +90,19 @@ def estimate_prior(settings: PriorSettings) -> Result:
         tables["estimators-by-age"] = Table("Unscaled estimators by age, per year", by_size)
     stages = next((c.ogive.curve for c in curves if isinstance(c.ogive, TwoStageOgive)), None)
     details = _details(life, adults, oldest, shapes, estimates)
-    settings.usage.use(*side_by_side.settings_used(known), *["first_mature"] * bool(stages))
     scaled = [curve.ogive for curve in curves if curve.shape != TWO_STAGE]
-    settings.usage.use(*["scale_ages", "reference_age"] * bool(scaled))
+    settings.usage.use(*side_by_side.settings_used(known))
+    if stages:
+        settings.usage.use("first_mature")
+    if scaled:
+        settings.usage.use("scale_ages", "reference_age")
+    if biology.resting_on("k").any():
+        settings.usage.use("growth_se")
     given = prior_given(
         estimates,
         details["hypotheses"],
         shapes,
-        life.texts(),
+        life.saved(),
         settings.first_mature,
         scale if scaled else None,
     )
@@ -112,13 +117,27 @@ def estimate_prior(settings: PriorSettings) -> Result:
             *life_assumptions(life),
         ),
         notes=(*life.notes, *wording.notes(settings, life, known, stages, hypotheses)),
-        methods=wording.methods(chosen, adults, shapes, stages, scaled),
+        methods=wording.methods(chosen, adults, shapes, stages, scaled, life),
         references=wording.references(estimators["source"], shapes, bool(settings.stock)),
         tables=tables,
         details=details,
         _gives={"m": given},
         settings={"shape": shapes, "max_age": _max_age_entries(hypotheses)},
     )
+
+
+def _adult(
+    chosen: list[Estimator], known: dict[str, float], log_sd: dict[str, float], life: LifeHistory
+) -> Lognormal:
+    """The estimators' own error, and that of the growth curve which they take."""
+    adult = pool(chosen, known, log_sd)
+    moves = [
+        pool(chosen, known | {"k": curve.k, "linf": curve.linf}, log_sd).log_median
+        - adult.log_median
+        for curve in life.growth_errors
+        if isinstance(curve, Richards)
+    ]
+    return Lognormal(adult.log_median, math.hypot(adult.log_sd, *moves))
 
 
 def _hypotheses_and_shapes(settings: PriorSettings) -> tuple[list[Hypothesis], list[str]]:
@@ -182,7 +201,8 @@ def _estimates(
         for item, adult in adults.items()
     ]
     frames = [pd.DataFrame(rows)]
-    loadings = [np.eye(1, N_ERRORS) * adult.log_sd for adult in adults.values()]
+    n_errors = max((curve.ogive.n_errors for curve in curves), default=1)
+    loadings = [np.eye(1, n_errors) * adult.log_sd for adult in adults.values()]
     for curve in curves:
         ogive, ages = curve.ogive, curve.ages
         lower, upper = ogive.limits(ages)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
-from natmort.inputs.settings import AgeGrid, BiologySettings
-from natmort.settings import Names, as_text, option
+from natmort.inputs.settings import AgeGrid, BiologySettings, GrowthErrorSettings
+from natmort.settings import Names, Numbers, as_text, option, redefined
 
 
 def _as_entries(value: Any) -> Any:
@@ -34,7 +34,7 @@ AgeRange = Annotated[str, BeforeValidator(as_text), AfterValidator(_check_age_ra
 _LORENZEN = "--shape lorenzen or length-inverse"
 
 
-class PriorSettings(BiologySettings):
+class PriorSettings(GrowthErrorSettings, BiologySettings):
     max_age: Annotated[Names, BeforeValidator(_as_entries)] = option(
         (),
         "Oldest age observed, in years. Several are several hypotheses: 11,18 or "
@@ -99,6 +99,9 @@ class PriorSettings(BiologySettings):
         shown_default="that of 5% maturity",
         needs="--shape two-stage",
         gt=0,
+    )
+    growth_se: Numbers = redefined(
+        GrowthErrorSettings, "growth_se", needs="a --shape, or an estimator that takes growth"
     )
     temperature: float | None = option(
         None,

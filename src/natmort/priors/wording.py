@@ -111,6 +111,7 @@ def methods(
     shapes: list[str],
     stages: TwoStage | None,
     scaled: list[Ogive],
+    life: LifeHistory,
 ) -> str:
     formulas = "; ".join(f"{item.formula}, of {item.source}" for item in chosen)
     log_sd = next(iter(adults.values())).log_sd
@@ -141,8 +142,10 @@ def methods(
     if LENGTH_INVERSE in shapes:
         parts.append(
             "In the length-inverse ogive (Lorenzen 2022), M varied as 1/length, and "
-            f"{_scalings(scaled)} equalled adult M. Its intervals carry the error of adult M alone."
+            f"{_scalings(scaled)} equalled adult M. Its intervals carry the error of adult M."
         )
+    if life.growth_errors:
+        parts.append("The errors of L∞ and K were carried into every M that rests on them.")
     return " ".join(parts)
 
 

@@ -237,6 +237,14 @@ CASES = {
         "growth": pd.DataFrame({"age": [4, 12, 40], "length": [40, 100, 150]}),
         "shape": "length-inverse",
     },
+    prior.length_units: lambda command, folder: {"growth": "450,0.3,-0.5"},
+    prior.decimal_comma: lambda command, folder: {"max_age": "22,5", "true_m": 0.24},
+    prior.scaled_ages: lambda command, folder: {
+        "max_age": 10,
+        "growth": "100,0.3,-1",
+        "shape": "length-inverse",
+        "reference_age": 0.5,
+    },
     prior.maturity: lambda command, folder: {
         "max_age": 10,
         "growth": "100,0.3,-1",
