@@ -37,8 +37,8 @@ def both_fits(trial, index, rng) -> pd.DataFrame:
     programme, frames = run_programme(trial.ocean, rng), []
     records = programme.records()
     for effects in (True, False):
-        changed = trial.request.settings.changed(event_effects=effects, log_intervals=not effects)
-        analysis = fit_model(replace(trial.request, settings=changed).plan_for(records))
+        changed = trial.spec.settings.changed(event_effects=effects, log_intervals=not effects)
+        analysis = fit_model(replace(trial.spec, settings=changed).plan_for(records))
         result, found = to_result(analysis, refit=False), analysis.found
         said = changed.model_dump(include={"split", "split_by"}) | dict(result.settings)
         truth = Truth(programme, result.estimates, said).values()

@@ -73,8 +73,8 @@ def validated(row: str, study: Study) -> natmort.Result:
 def with_prior(trial, index, rng):
     """A correct prior is not one centred on the truth: it errs by as much as it says it may."""
     median = ADULT_M * np.exp(PRIOR_LOG_SD * rng.spawn(1)[0].standard_normal())
-    inputs = replace(trial.request.inputs, prior=Lognormal(np.log(median), PRIOR_LOG_SD))
-    return run_replicate(replace(trial, request=replace(trial.request, inputs=inputs)), index, rng)
+    inputs = replace(trial.spec.inputs, prior=Lognormal(np.log(median), PRIOR_LOG_SD))
+    return run_replicate(replace(trial, spec=replace(trial.spec, inputs=inputs)), index, rng)
 
 
 def m_scores(row: str, study: Study) -> pd.DataFrame:

@@ -185,3 +185,9 @@ def test_fish_are_let_go_and_fates_go_unrecorded_in_the_shares_asked_for():
     assert (fates.dropna() == "released").mean() == pytest.approx(0.24 / 0.56, abs=0.02)
     truth = result.estimates.query("quantity == 'F'")
     assert truth.set_index("fate")["estimate"].to_dict() == {"harvested": 0.4, "released": 0.6}
+
+
+@pytest.mark.parametrize("dates", ["quarter", "year"])
+def test_fish_with_rough_dates_are_saved_and_drawn(dates, tmp_path):
+    natmort.simulate(releases=500, dates=dates, undated=0.2, out=tmp_path)
+    assert (tmp_path / "figures/programme.png").is_file()

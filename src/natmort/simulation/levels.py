@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from natmort.biology.sexes import sex_named
 from natmort.errors import InputError, suggest
 from natmort.settings import flag_name
 from natmort.simulation.settings import level_values
@@ -19,7 +20,10 @@ def having(fish: pd.DataFrame, levels: Mapping[str, str]) -> np.ndarray:
     """Which fish have all of these levels."""
     matches = np.ones(len(fish), dtype=bool)
     for column, level in levels.items():
-        matches &= (fish[column] == level).to_numpy(dtype=bool, na_value=False)
+        spellings = [level]
+        if column == "sex" and sex_named(level):
+            spellings = [own for own in fish["sex"].unique() if sex_named(own) == sex_named(level)]
+        matches &= fish[column].isin(spellings).to_numpy()
     return matches
 
 

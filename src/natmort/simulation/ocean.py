@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from natmort.biology.growth import GrowthCurve
 from natmort.data.records import Resolution, TagRecords
 from natmort.errors import InputError
+from natmort.inference.result import Check
 from natmort.inputs.by_level import ByLevel
 from natmort.inputs.growth import read_growth
 from natmort.inputs.tag_loss import TagLoss
@@ -30,6 +31,8 @@ class Ocean:
     design: TagRecords | None = None
     reporting: ByLevel | None = None
     losses: TagLoss | None = None
+    # What reading the growth curves and the copied releases found.
+    checks: tuple[Check, ...] = ()
 
     @property
     def time_bin(self) -> float:
@@ -96,12 +99,14 @@ class Ocean:
 
 def make_ocean(settings: OceanSettings, design: TagRecords | None = None) -> Ocean:
     settings = with_defaults(settings, copied=design is not None)
-    growth = males = read_growth(settings.growth).curve
+    growth = males = read_growth(settings.growth)
     if settings.male_growth is not None:
-        males = read_growth(settings.male_growth, flag="--male-growth").curve
+        males = read_growth(settings.male_growth, flag="--male-growth")
     rates = natural_mortality(settings), fishing_mortality(settings)
     splits = () if settings.split is None else (settings.split,)
-    ocean = Ocean(settings, (growth, males), *rates, splits, design)
+    found = (*(design.checks if design else ()), *growth.origin.doubts, *males.origin.doubts)
+    curves = growth.curve, males.curve
+    ocean = Ocean(settings, curves, *rates, splits, design, checks=tuple(dict.fromkeys(found)))
     _check_design(ocean)
     _check_split(ocean)
     _check_growth(ocean)

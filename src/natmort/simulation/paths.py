@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from natmort.simulation.levels import having
 from natmort.simulation.ocean import Ocean
 
 QUARTER = 0.25
@@ -13,7 +14,7 @@ class SmoothPaths:
 
     def __init__(self, ocean: Ocean, fish: pd.DataFrame) -> None:
         self.curves = ocean.growth
-        self.male = (fish["sex"] == "male").to_numpy()
+        self.male = having(fish, {"sex": "male"})
         self.scale = fish["linf_scale"].to_numpy()
         self.smallest = fish["length"].to_numpy()
         self.largest = np.maximum(self.smallest, self.scale * max(c.linf for c in self.curves))
@@ -47,7 +48,7 @@ class ClassJumps:
         self.smallest = np.full(len(fish), self.middles[0])
         self.largest = np.full(len(fish), self.middles[-1])
         grown = np.array([curve.grow(self.middles, QUARTER) for curve in ocean.growth])
-        male = (fish["sex"] == "male").to_numpy(dtype=np.intp)
+        male = having(fish, {"sex": "male"}).astype(np.intp)
         quarters = int((ocean.end - fish["time"].min()) / QUARTER) + 1
         self.classes = np.empty((quarters, len(fish)), dtype=np.min_scalar_type(len(edges)))
         length = released

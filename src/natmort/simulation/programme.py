@@ -18,6 +18,7 @@ from natmort.simulation.sea import in_degrees
 
 # What the people who tag a fish cannot see.
 _HIDDEN = ["linf_scale", "handling", "tags", "batch"]
+_RETURN_COLUMNS = ["length", "recapture_latitude", "recapture_longitude", "fishery", "fate"]
 _RELEASE_HEADERS = {"time": "release_date", "length": "release_length", "age": "release_age"}
 
 
@@ -29,7 +30,7 @@ class Programme:
     paths: Paths | None
     fates: Fates
     # A row per reported tag: `release` (a row of `fish`), `time` (NaN if undated), `tags`, and
-    # where they apply `fishery`, `fate`, `length`, `latitude` and `longitude`.
+    # where they apply `fishery`, `fate`, `length` and the place of recapture.
     returns: pd.DataFrame
 
     def seen(self) -> pd.DataFrame:
@@ -56,10 +57,8 @@ class Programme:
             table["tags_returned"] = returns["tags"].fillna(0).astype(int)
         table["recaptured"] = returns["tags"].notna().astype(int)
         table["recapture_date"] = dates_of_times(returns["time"].to_numpy())
-        for column in returns.filter(["length", "latitude", "longitude"]):
-            table[f"recapture_{column}"] = returns[column]
-        for column in returns.filter(["fishery", "fate"]):
-            table[column] = returns[column]
+        for column in returns.filter(_RETURN_COLUMNS):
+            table["recapture_length" if column == "length" else column] = returns[column]
         return table if self.ocean.settings.dates == "day" else self._in_periods(table)
 
     def _in_periods(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +77,7 @@ class Programme:
         if design is not None and width and self.fates.sea is not None:
             # Bins have no places.
             releases = releases.drop(columns=["release_latitude", "release_longitude"])
-            returns = returns.drop(columns=["latitude", "longitude"])
+            returns = returns.drop(columns=["recapture_latitude", "recapture_longitude"])
         if design is not None and width:
             batch = self.fish["batch"].to_numpy()
             counts = np.bincount(batch, minlength=len(design.releases)).astype(float)
@@ -110,8 +109,7 @@ def run_programme(ocean: Ocean, rng: np.random.Generator) -> Programme:
     alive = rng.random(len(fish)) < (1 - killed) * fish["handling"].to_numpy()
     fates = draw_fates(ocean, fish, alive, paths, rng)
     if fates.sea is not None:
-        for axis, degrees in in_degrees(fates.sea.tagged_at).items():
-            fish[f"release_{axis}"] = degrees
+        fish = fish.assign(**in_degrees(fates.sea.tagged_at, "release"))
     return Programme(ocean, fish, paths, fates, _returns(ocean, fish, paths, fates, rng))
 
 
@@ -138,7 +136,7 @@ def _returns(
         caught["fate"] = pd.Categorical.from_codes(let_go.astype(int), FATES)
         returns["fate"] = caught["fate"].where(rng.random(len(who)) >= settings.unknown_fate).array
     if fates.sea is not None:
-        returns = returns.assign(**fates.sea.positions(who))
+        returns = returns.assign(**in_degrees(fates.sea.place[who], "recapture"))
     if settings.measured and paths is not None:
         length = np.maximum(rng.normal(paths.length(who, years), settings.length_error), 0.1)
         measured = rng.random(len(who)) < settings.measured

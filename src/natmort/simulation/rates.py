@@ -1,6 +1,6 @@
 """True M and F: curves over length or age, for each kind of fish, before and after a split."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -34,6 +34,18 @@ class Rate:
         for place, levels in enumerate(self.levels[1:], 1):
             curve[having(fish, levels)] = place
         return curve
+
+    def with_males(self, rates: tuple[float, ...]) -> "Rate":
+        """The same, but that males have these rates in every period."""
+        count = self.values.shape[2]
+        if self.shape != "steps" and len(rates) > 1:
+            raise InputError(
+                "--truth male-m: the copied M is a curve; give one value, or scale it with "
+                "--truth m-ratio=male=N"
+            )
+        own = _one_for_each(rates, count, "male_m", "the fit's classes")
+        values = np.concatenate([self.values, np.broadcast_to(own, self.values[:1].shape)])
+        return replace(self, values=values, levels=(*self.levels, {"sex": "male"}))
 
     def at(self, curve: np.ndarray | int, period: np.ndarray | int, size: np.ndarray) -> np.ndarray:
         """The rate at these lengths or ages."""

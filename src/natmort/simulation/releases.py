@@ -9,7 +9,7 @@ from natmort.data.records import TagRecords
 from natmort.data.times import dates_of_times, time_of_dates
 from natmort.errors import InputError
 from natmort.inputs.tag_loss import tag_counts
-from natmort.simulation.levels import draw_levels
+from natmort.simulation.levels import draw_levels, having
 from natmort.simulation.ocean import Ocean
 from natmort.simulation.settings import OceanSettings, level_values
 from natmort.simulation.stock import SEXES, female_share_at
@@ -33,9 +33,15 @@ def release_fish(ocean: Ocean, rng: np.random.Generator) -> pd.DataFrame:
         share = female_share_at(ocean, fish["age"]) if "age" in fish else settings.female_share
         males = rng.random(len(fish)) >= share
         fish["sex"] = pd.Categorical.from_codes(males.astype(np.int8), SEXES)
+    males = having(fish, {"sex": "male"})
+    if (settings.male_m or settings.male_growth is not None) and ocean.design and not males.any():
+        raise InputError(
+            "the truth sets males apart, but none of the copied fish is called male; write their "
+            "sexes as male and female"
+        )
     if "length" not in fish and "age" in fish and all(curve.has_age for curve in ocean.growth):
         by_sex = [curve.length_at(fish["age"]) for curve in ocean.growth]
-        mean = np.where(fish["sex"] == "male", by_sex[1], by_sex[0])
+        mean = np.where(males, by_sex[1], by_sex[0])
         fish["length"] = np.maximum(np.round(mean * fish["linf_scale"], 1), 0.1)
     if "length" not in fish and settings.rates_by == "size" and ocean.varies_with_size:
         raise InputError(

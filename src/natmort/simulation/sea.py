@@ -101,9 +101,6 @@ class Sea:
         place = self.place[who] = place + step
         self._meet_fishery(who, _inside(place))
 
-    def positions(self, who: np.ndarray) -> dict[str, np.ndarray]:
-        return in_degrees(_inside(self.place[who]))
-
     def _in_school(self, who: np.ndarray, move: np.ndarray) -> np.ndarray:
         return np.flatnonzero(move / MOVES_A_YEAR < self.parts[who])
 
@@ -117,10 +114,13 @@ class Sea:
         self.now[who] = factor
 
 
-def in_degrees(places: np.ndarray) -> dict[str, np.ndarray]:
+def in_degrees(places: np.ndarray, moment: str) -> dict[str, np.ndarray]:
+    """The columns of a table, for the moment of release or recapture."""
+    miles = _inside(places)
+    longitude = (WEST + miles.real / MILES_A_DEGREE + 180) % 360 - 180
     return {
-        "latitude": (SOUTH + places.imag / MILES_A_DEGREE).round(3),
-        "longitude": ((WEST + places.real / MILES_A_DEGREE + 180) % 360 - 180).round(3),
+        f"{moment}_latitude": (SOUTH + miles.imag / MILES_A_DEGREE).round(3),
+        f"{moment}_longitude": longitude.round(3),
     }
 
 

@@ -9,7 +9,6 @@ from natmort.data.settings import TagSettings
 from natmort.data.tags import read_tags
 from natmort.data.times import time_of_dates
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inference.result import Result, Table
 from natmort.settings import flag_name
 from natmort.simulation.ocean import Ocean, make_ocean
@@ -37,7 +36,7 @@ def simulate_fish(settings: SimulateSettings) -> Result:
     rng = np.random.default_rng(settings.seed)
     programme = run_programme(ocean, rng)
     fish, returns = programme.fish, programme.returns
-    use(*ocean.settings_used("length" in fish))
+    settings.usage.use(*ocean.settings_used("length" in fish))
     notes = ["These fish are simulated. The values shown are the truth, not estimates."]
     if ocean.design is not None:
         notes += [f"The releases are those of {ocean.design.name}.", *ocean.design.notes]
@@ -53,6 +52,7 @@ def simulate_fish(settings: SimulateSettings) -> Result:
     return Result(
         command="simulate",
         estimates=truth_table(programme),
+        checks=ocean.checks,
         released=len(fish),
         returned=len(returns),
         findings=(
@@ -71,7 +71,7 @@ def copied_releases(settings: SimulateSettings) -> TagRecords | None:
     """The releases that `--like` names, read and selected as for a fit."""
     selection = given_values(settings, SelectionSettings)
     if settings.like is not None:
-        return read_design(TagSettings.parse(selection | {"tags": settings.like}))
+        return read_design(settings.derived(TagSettings, selection | {"tags": settings.like}))
     if selection:
         flag = flag_name(next(iter(selection)))
         raise InputError(f"{flag} is for reading a tag file; add --like TAGS, or drop it")

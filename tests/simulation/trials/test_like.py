@@ -43,6 +43,20 @@ def test_sexes_are_copied_under_any_codes():
     assert m_of(copy(fit), "truth") == pytest.approx(m_of(fit), rel=0.01)
 
 
+@pytest.mark.parametrize("codes", [("male", "female"), ("M", "F")])
+def test_a_true_m_for_males_leaves_the_females_as_they_were_fitted(codes, monkeypatch):
+    monkeypatch.setattr("natmort.simulation.trials.variation.FITS_BY_ROUND", ())
+    tags = fish(sexed=True)
+    tags["sex"] = np.where(tags["sex"] == "male", *codes)
+    fit = natmort.fit(tags, m="sex", f=1, reporting=0.58)
+    assert m_of(copy(fit, truth={"male_m": 0.9}), "truth") == pytest.approx(
+        [m_of(fit)[0], 0.9], 1e-3
+    )
+    for layout in ("m_at", "m_step", "f_at", "classes"):
+        with pytest.raises(natmort.InputError, match="needs rates"):
+            copy(fit, truth={layout: 50})
+
+
 def test_losses_by_tag_type_and_double_tags_are_copied_from_a_saved_fit(tmp_path):
     losses = {"shedding": "dart=0.3", "shedding_rate": "dart=0.6,anchor=0.1"}
     tags = fish(releases=30000, tag_types="dart=0.5,anchor=0.5", double_tagged=0.6, **losses)
@@ -76,3 +90,11 @@ def test_a_fit_from_an_assessments_folder_can_be_copied_until_that_changes(share
         file.write("# edited\n")
     with pytest.raises(natmort.InputError, match="moved or changed"):
         natmort.validate(like=tmp_path / "fit", replicates=2, workers=1)
+
+
+@pytest.mark.parametrize("formula", ["power", "spline", None])
+def test_a_curve_of_m_is_copied_as_a_curve(formula, monkeypatch):
+    monkeypatch.setattr("natmort.simulation.trials.variation.FITS_BY_ROUND", ())
+    tags = fish(m=1, m_at=50, m_power=-1)
+    fit = natmort.fit(tags, m=formula, growth="80.3,0.848", reporting=0.58, follow="2y")
+    assert m_of(copy(fit), "truth")[1:] == pytest.approx(m_of(fit)[1:], rel=0.01)

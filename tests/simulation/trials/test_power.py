@@ -29,3 +29,13 @@ def test_more_fish_find_a_change_more_often_and_know_m_better(tmp_path):
 def test_bad_settings_get_one_line(cli, flags, phrase):
     status, _, errors = cli("power", *flags.split())
     assert status == 2 and errors.count("\n") == 1 and phrase in errors
+
+
+def test_a_preset_decides_the_split_and_the_formula_as_it_does_in_a_fit():
+    def tests(**settings):
+        small = {"releases": 2000, "events": 10, "classes": 51, "replicates": 2, "workers": 1}
+        result = natmort.power(preset="peatman-2022", mixing="3m", **small, **settings)
+        return result.tables["tests"].frame
+
+    assert tests().equals(tests(split_by="release", m="size:period"))
+    assert not tests().equals(tests(split_by="calendar"))

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from natmort.simulation.trials import scores
+from natmort.inference.rules import judge
+from natmort.simulation.trials import rules, scores
 
 
 def estimator(bias=1.0, spread=0.2, claimed=0.2, fits=2000):
@@ -16,8 +17,12 @@ def estimator(bias=1.0, spread=0.2, claimed=0.2, fits=2000):
     return scores.score_rows(rows)
 
 
-def failed(checks):
-    return [check.name for check in checks if not check.passed]
+def spoken(rows, alarms=0, differs=False):
+    tests = pd.DataFrame({"p_value": [0.01] * alarms + [0.5] * (200 - alarms)})
+    rejections = scores.score_tests(tests.assign(quantity="M", factor="period", differs=differs))
+    study = rules.Validation([[]], rows, np.ones(len(rows), dtype=bool), rejections)
+    checks = judge(study, rules.VALIDATION).checks
+    return {check.name: check.outcome for check in checks if check.outcome != "passed"}
 
 
 def test_scores_match_the_normal_distribution():
@@ -31,27 +36,25 @@ def test_scores_match_the_normal_distribution():
 @pytest.mark.parametrize(
     ("fault", "checks"),
     [
-        ({}, []),
-        ({"bias": 1.15, "claimed": 0.25}, ["bias"]),
-        ({"claimed": 0.12}, ["coverage"]),
-        ({"claimed": 0.4}, ["width"]),
-        ({"bias": 1.15, "spread": 0.8, "claimed": 0.8, "fits": 10}, []),
+        ({}, {}),
+        ({"bias": 1.15, "claimed": 0.25}, {"bias": "note"}),
+        ({"bias": 1.4}, {"bias": "caution"}),
+        ({"claimed": 0.12}, {"coverage": "caution"}),
+        ({"claimed": 0.4}, {"width": "note"}),
+        ({"bias": 1.15, "spread": 0.8, "claimed": 0.8, "fits": 10}, {}),
     ],
 )
 def test_each_fault_fails_its_own_check_unless_chance_explains_it(fault, checks):
-    assert failed(scores.check_scores(estimator(**fault))) == checks
+    assert spoken(estimator(**fault)) == checks
 
 
-@pytest.mark.parametrize(("alarms", "differs", "checks"), [(10, 0, []), (40, 0, ["false alarms"])])
-def test_false_alarms(alarms, differs, checks):
-    tests = pd.DataFrame({"p_value": [0.01] * alarms + [0.5] * (200 - alarms)})
-    scored = scores.score_tests(tests.assign(quantity="M", factor="period", differs=bool(differs)))
-    assert scored["rejected"].item() == alarms / 200
-    assert failed(scores.check_false_alarms(scored)) == checks
-    assert scores.check_false_alarms(scored.assign(differs=True)) == []
+def test_false_alarms():
+    assert spoken(estimator(), alarms=10) == spoken(estimator(), alarms=40, differs=True) == {}
+    assert spoken(estimator(), alarms=40) == {"false alarms": "caution"}
 
 
 def test_failed_fits_are_counted_with_their_commonest_cause():
-    checks = scores.check_replicates([None] * 7 + ["no optimum"] * 2 + ["other"], 10)
-    assert failed(checks) == ["failed fits", "replicates"]
-    assert "3 of 10" in checks[0].message and "no optimum" in checks[0].message
+    errors = [[None] * 7 + ["no optimum"] * 2 + ["other"], [None] * 10]
+    found = judge(rules.Runs(errors), rules.RUNS)
+    assert "3 of 20" in found.checks[0].message and "no optimum" in found.checks[0].message
+    assert found.marks[0][1].tolist() == [True, False]

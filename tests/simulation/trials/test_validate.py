@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 import natmort
-from natmort.inference.many_fits import progress
 
 SMALL = {"releases": 6000, "events": 12, "workers": 1, "follow": "2y"}
 FIT = {"classes": "41,51,61,71", "growth": "80.3,0.848", "reporting": 0.58}
@@ -17,21 +16,25 @@ def failed(result):
     return {check.name for check in result.checks if not check.passed}
 
 
-def test_the_same_seed_gives_the_same_numbers_with_progress(capsys, monkeypatch):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.0)
+def test_the_same_seed_gives_the_same_numbers():
     first, again, other = (natmort.validate(replicates=3, seed=n, **SMALL) for n in (3, 3, 4))
     pd.testing.assert_frame_equal(first.estimates, again.estimates)
     assert not np.isin(first.estimates["estimate"], other.estimates["estimate"]).any()
-    assert "Simulated fits: 2 of 3, about" in capsys.readouterr().err
 
 
 def test_a_wrong_reporting_rate_is_caught_and_named():
     result = natmort.validate(
         replicates=8, truth={"reporting": 0.25}, reporting=0.9, m="1", **SMALL
     )
-    assert {"bias", "coverage"} <= failed(result)
+    assert failed(result) & {"bias", "coverage"} == {"bias"}
     assert "biased" in rows(result, "M")["flag"].item()
     assert any("--reporting 0.9, while the truth is 0.25" in note for note in result.notes)
+
+
+def test_the_checks_of_a_replicates_side_study_do_not_depend_on_the_workers():
+    small = {"truth": {"seeded": 8}, "releases": 1500, "events": 10, "m": 1, "f": 1}
+    one, two = (natmort.validate(**small, replicates=4, workers=n) for n in (1, 2))
+    assert (one.checks, one.notes) == (two.checks, two.notes)
 
 
 def test_a_class_has_the_mean_of_the_true_classes_inside_it():

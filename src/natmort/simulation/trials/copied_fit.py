@@ -13,24 +13,25 @@ from natmort.data.settings import TagSettings
 from natmort.data.steps import date_span
 from natmort.data.tags import read_tags
 from natmort.errors import InputError
+from natmort.inference.formula import Term, names_in
 from natmort.inference.ledger import locate, sha256_of, sha256_of_folder
 from natmort.inference.result import VALUE_COLUMNS, Result
 from natmort.inference.uncertain import Uncertain
+from natmort.inputs.mortality_sources import mortality_of
 from natmort.simulation.ocean import Ocean, make_ocean
 from natmort.simulation.rates import Rate
-from natmort.simulation.settings import OceanSettings
-from natmort.simulation.trials.true_values import factor_columns, is_curve
+from natmort.simulation.settings import HIGHEST_RATE, OceanSettings
+from natmort.simulation.trials.true_values import factor_columns
 from natmort.simulation.trials.variation import LARGEST_LOG_SD, matched_variation
 from natmort.tags.mixing import choose_mixing
-from natmort.tags.planning.formulas import read_formulas
+from natmort.tags.planning.formulas import OF_TIME, SMOOTH, read_formulas
 from natmort.tags.planning.from_assessment import with_assessment, with_tag_file
 from natmort.tags.planning.plan import Plan
-from natmort.tags.planning.spec import Spec, read_spec
+from natmort.tags.planning.spec import read_spec
 from natmort.tags.prediction.releases import periods
 from natmort.tags.settings import FORMAT_1_DEFAULTS, FitSettings
 
-# Rates that change with these are copied as their average.
-_OF_TIME = ("time", "year", "season")
+CURVE_POINTS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +46,18 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
     """`folder` is where the result was saved, if it was."""
     # A result that an earlier release saved was fitted under that release's defaults.
     earlier = {} if "log_intervals" in result.settings else FORMAT_1_DEFAULTS
+    earlier = earlier | {"defaults": 2}
     found = _with_inputs(result, folder)
     settings = with_tag_file(FitSettings.parse(earlier | found))
     records = read_tags(settings)
     formulas = read_formulas(settings, records)
     settings = with_assessment(settings, formulas, records)[0].changed(assessment=None)
     _check_folders(result, found)
-    request = read_spec(settings, records)
-    if request.settings.mixing == "auto":
-        chosen = choose_mixing(request.plan_for(records)).steps
-        request = replace(request, settings=request.settings.changed(mixing=chosen))
-    plan = request.plan_for(records)
+    spec = read_spec(settings, records)
+    if spec.settings.mixing == "auto":
+        chosen = choose_mixing(spec.plan_for(records)).steps
+        spec = replace(spec, settings=spec.settings.changed(mixing=chosen))
+    plan = spec.plan_for(records)
     by_age = plan.by_age
     if plan.formulas.uses("effort") or (by_age and plan.by_length):
         raise InputError(
@@ -64,20 +66,20 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
         )
     splits = tuple(sorted({date_span(date, "--split")[0] for date in settings.split}))
     rates = result.estimates
-    m = _rate(rates[rates["quantity"] == "M"], plan, result.settings["m"], splits)
+    m = _copied_m(result, plan, splits)
     f = {}
     for name in plan.fisheries.labels if plan.fisheries.split else [""]:
         rows = rates[rates["quantity"] == "F"]
         rows = rows[rows["fishery"] == name] if name else rows
-        f[name] = _rate(_over_fates(rows), plan, result.settings["f"], splits)
+        f[name] = _rate(_over_fates(rows), plan, splits, smooth=_is_curve(plan.formulas.f))
     truth = _given_truth(plan, by_age) | _fates(rates[rates["quantity"] == "F"], plan)
     ocean = make_ocean(OceanSettings.parse(truth), _design(plan))
     reporting = plan.inputs.reporting if plan.inputs.reporting.by else None
     ocean = replace(ocean, m=m, f=f, splits=splits, reporting=reporting, losses=plan.inputs.losses)
     # Simulated fish are already corrected, and their fisheries grouped.
     inputs = replace(plan.inputs, groups=None, conditions=None, corrections=Uncertain.of(1.0))
-    quick = request.settings.changed(intervals="hessian", profile=None)
-    variation = matched_variation(result, ocean, Spec(quick, inputs, (), {}))
+    quick = spec.settings.changed(intervals="hessian", profile=None)
+    variation = matched_variation(result, ocean, replace(spec, settings=quick, inputs=inputs))
     ocean = replace(ocean, settings=ocean.settings.changed(**variation))
     return CopiedFit(ocean, _analysis(settings, plan), _notes(result, plan, variation))
 
@@ -95,7 +97,7 @@ def _with_inputs(result: Result, folder: Path | None) -> dict[str, Any]:
             copies = (
                 x for end in (".*", "/*") for x in locate(folder).glob(f"inputs/{setting}{end}")
             )
-            places += [folder.parent / name, *copies]
+            places += [folder.parent / name, *sorted(copies)]
         found = [place for place in places if _is_input(place, given)]
         if not found:
             raise _changed(given)
@@ -176,16 +178,34 @@ def _over_fates(f: pd.DataFrame) -> pd.DataFrame:
     return f.groupby(others, dropna=False, sort=False)["estimate"].sum().reset_index()
 
 
-def _rate(rows: pd.DataFrame, plan: Plan, formula: str, splits: tuple[float, ...]) -> Rate:
-    """Rows of estimates as curves. A class with no estimate takes its neighbours'."""
-    by_age = plan.by_age
-    classes = plan.stages.ages if by_age else plan.stages.sizes
-    axis = "length" if is_curve(formula) else "age" if by_age else "size_from"
+def _is_curve(terms: tuple[Term, ...]) -> bool:
+    return not set(names_in(terms)).isdisjoint(SMOOTH)
+
+
+def _copied_m(result: Result, plan: Plan, splits: tuple[float, ...]) -> Rate:
+    """A curve is copied whole, and not by the classes that it is reported in."""
+    mortality = mortality_of(result)
+    if mortality.shape == "steps":
+        return _rate(result.estimates.query("quantity == 'M'"), plan, splits, smooth=False)
+    if plan.by_age:
+        axis, places = "age", np.linspace(*plan.covered["age"], CURVE_POINTS)
+    else:
+        ends = plan.covered["length"][0], plan.inputs.curve.linf + 3 * plan.inputs.linf_sd
+        axis, places = "length", np.geomspace(*ends, CURVE_POINTS)
+    curve = mortality.at(places, axis)
+    return _rate(curve.rows.assign(estimate=curve.values.value), plan, splits, smooth=True)
+
+
+def _rate(rows: pd.DataFrame, plan: Plan, splits: tuple[float, ...], *, smooth: bool) -> Rate:
+    """Rows of estimates, averaged over time. A class with no estimate takes its neighbours'."""
+    classes = plan.stages.ages if plan.by_age else plan.stages.sizes
+    axis = "age" if plan.by_age else "length" if smooth else "size_from"
     rows = rows.dropna(axis="columns", how="all")
-    rows = rows.assign(place=rows.get(axis, 0.0), log=np.log(rows["estimate"].clip(1e-6)))
-    knots = np.unique(rows["place"]) if is_curve(formula) else np.array(classes.edges)
-    places = knots if is_curve(formula) else classes.lower
-    columns = [c for c in factor_columns(rows) if c not in (*_OF_TIME, "period", "fishery")]
+    logs = np.log(rows["estimate"].clip(1e-6, HIGHEST_RATE))
+    rows = rows.assign(place=rows.get(axis, 0.0), log=logs)
+    knots = np.unique(rows["place"]) if smooth else np.array(classes.edges)
+    places = knots if smooth else classes.lower
+    columns = [c for c in factor_columns(rows) if c not in (*OF_TIME, "period", "fishery")]
     columns = [name for name in columns if name in plan.records.releases]
     labels = periods(plan.settings.split, np.zeros(0)).labels if splits else [""]
     kinds: list[tuple[dict[str, str], pd.DataFrame]] = [({}, rows)]
@@ -198,10 +218,7 @@ def _rate(rows: pd.DataFrame, plan: Plan, formula: str, splits: tuple[float, ...
             known = (during if len(during) else own).groupby("place")["log"].mean()
             values[curve, period] = np.exp(np.interp(places, known.index, known))
     levels = tuple(kind for kind, _ in kinds)
-    if is_curve(formula) and not ("two-stage" in formula or "spline" in formula) and len(knots) > 1:
-        slope = np.polyfit(np.log(knots), np.log(values[0, 0]), 1)[0]
-        return Rate(values[..., :1], knots[:1], "power", float(slope), levels)
-    return Rate(values, knots, "lines" if is_curve(formula) else "steps", levels=levels)
+    return Rate(values, knots, "lines" if smooth else "steps", levels=levels)
 
 
 def _analysis(settings: FitSettings, plan: Plan) -> dict[str, Any]:
@@ -209,7 +226,8 @@ def _analysis(settings: FitSettings, plan: Plan) -> dict[str, Any]:
     done = {*TagSettings.model_fields, "corrections", "fisheries", "profile", "seed", "workers"}
     done |= {"hooking_mortality", "hooking_mortality_se"}
     given = settings.model_fields_set - done - {"scheduler", "reporting_se", "assessment"}
-    return {name: getattr(settings, name) for name in given} | {"reporting": plan.inputs.reporting}
+    values = {name: getattr(settings, name) for name in sorted(given)}
+    return values | {"reporting": plan.inputs.reporting}
 
 
 def _notes(result: Result, plan: Plan, variation: dict[str, float]) -> tuple[str, ...]:
@@ -226,7 +244,7 @@ def _notes(result: Result, plan: Plan, variation: dict[str, float]) -> tuple[str
         )
     if result.estimates.query("quantity == 'M'")["flag"].astype(bool).any():
         notes.append("Some of the M taken as true were marked in the fit; --truth m= sets others.")
-    if any(term in result.settings["m"] for term in _OF_TIME):
+    if set(names_in(plan.formulas.m)) & set(OF_TIME):
         notes.append("M is copied as its average over time.")
     if plan.correction_group is not None:
         notes.append("Releases are corrected before simulation, with no error in the corrections.")

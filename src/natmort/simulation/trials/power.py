@@ -2,22 +2,23 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from natmort.data.steps import date_span
 from natmort.errors import InputError
-from natmort.inference.ledger import override
+from natmort.inference.formula import formula_text, names_in
 from natmort.inference.many_fits import Outcome, run_many
-from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
-from natmort.inference.rules import listing
-from natmort.inference.verdicts import verdict
+from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import Rulebook, judge
 from natmort.simulation.ocean import Ocean
 from natmort.simulation.settings import given_values
 from natmort.simulation.simulate import THINNING, describe_ocean
 from natmort.simulation.trials import scores as scoring
 from natmort.simulation.trials.replicate import Replicate, gather, run_replicate
+from natmort.simulation.trials.rules import DESIGNS, RUNS, Designs
 from natmort.simulation.trials.settings import AnalysisSettings, PowerSettings
 from natmort.simulation.trials.trial import (
     Trial,
@@ -31,13 +32,14 @@ from natmort.simulation.trials.trial import (
 from natmort.simulation.trials.true_values import row_labels
 from natmort.simulation.trials.validate import span
 
+RULEBOOKS: tuple[Rulebook[Any], ...] = (DESIGNS, RUNS)
 RELEASES, EVENTS = (7_500, 20_000, 60_000), (16, 48)
 WANTED_POWER = 0.8
 Design = tuple[int, int]
 
 
 def power_study(settings: PowerSettings) -> Result:
-    override("log_intervals", "power shows no interval of M")
+    settings.usage.override("log_intervals", "power shows no interval of M")
     base = _trial_with_change(settings)
     designs = _designs(settings, base.ocean)
     trials = [replace(base, ocean=resized(base.ocean, *design)) for design in designs]
@@ -49,18 +51,16 @@ def power_study(settings: PowerSettings) -> Result:
     estimates = estimates_table(_power_row(*item) for item in by_design.items())
     worked = {key: own for key, own in by_design.items() if any(o.error is None for o in own)}
     precision = pd.concat([_precision(*item) for item in worked.items()], ignore_index=True)
-    doubted = [_misses_change(by_design[design]) for design in designs]
-    add_flag(estimates, np.array(doubted), "the change's interval misses")
-    failing = [np.mean([o.error is not None for o in own]) for own in by_design.values()]
-    add_flag(estimates, np.array(failing) > scoring.MOST_FAILED, "fits often fail")
-    split = base.request.settings.split[0]
+    errors = [[outcome.error for outcome in own] for own in by_design.values()]
+    labels = [f"{fish:,} fish in {events} events" for fish, events in designs]
+    doubted = np.array([_misses_change(own) for own in by_design.values()])
+    judgement = judge(Designs(errors, labels, doubted), *RULEBOOKS)
+    judgement.mark_rows(estimates)
+    split = base.spec.settings.split[0]
     return Result(
         command="power",
         estimates=estimates,
-        checks=(
-            _check_test(designs, np.array(doubted)),
-            *scoring.check_replicates([outcome.error for outcome in outcomes], settings.replicates),
-        ),
+        checks=(*base.checks, *judgement.checks),
         findings=_findings(estimates, settings.change),
         notes=(
             *base.notes,
@@ -72,7 +72,7 @@ def power_study(settings: PowerSettings) -> Result:
         methods=(
             f"{describe_ocean(base.ocean)} M was multiplied by {settings.change:g} from {split}. "
             f"For each number of releases and events, {settings.replicates:,} programmes were "
-            f"fitted with log M as {base.request.settings.m}, and the period was tested at p = "
+            f"fitted with log M as {base.spec.settings.m}, and the period was tested at p = "
             "0.05."
         ),
         references=(THINNING,),
@@ -90,7 +90,7 @@ def _run_design(trials: list[Trial], index: int, rng: np.random.Generator) -> Re
 
 
 def _trial_with_change(settings: PowerSettings) -> Trial:
-    for name in read_truth(settings).keys() & {"m_change", "split", "releases", "events"}:
+    for name in sorted(read_truth(settings).keys() & {"m_change", "split", "releases", "events"}):
         flag = "change" if name == "m_change" else name
         raise InputError(f"--truth {name.replace('_', '-')}: give that as --{flag}")
     copied = fit_to_copy(settings)
@@ -99,14 +99,16 @@ def _trial_with_change(settings: PowerSettings) -> Trial:
     dates = given.get("split") or (date_label(_halfway(unchanged)),)
     if len(dates) > 1:
         raise InputError("--split: power is for one change; give one date")
-    by_class = "age" if unchanged.settings.rates_by == "age" else "size"
-    formula = given.get("m") or by_class
-    formula += "" if "period" in formula else "+period"
-    split_by = given.get("split_by", "calendar")
+    # A trial with no change shows what the defaults, a preset or a copied fit make of the model.
+    values = {name: getattr(settings, name) for name in settings.model_fields_set}
+    spec = make_trial(PowerSettings.parse(values | {"split": dates}), copied).spec
+    terms, split_by = spec.formulas.m, spec.settings.split_by
+    if "period" not in names_in(terms):
+        terms = (*terms, ("period",))
     # The truth may differ from what the fits assume.
     true_split = {} if "split_by" in read_truth(settings) else {"split_by": split_by}
     return make_trial(
-        settings.changed(m=formula, split=dates, split_by=split_by),
+        settings.changed(m=formula_text(terms), split=dates, split_by=split_by),
         copied,
         m_change=settings.change,
         split=date_span(dates[0], "--split")[0],
@@ -180,17 +182,6 @@ def _misses_change(outcomes: list[Outcome]) -> bool:
         return False
     scores = scoring.score_rows(gather(outcomes, "estimates").query("quantity == 'M_ratio'"))
     return bool(scoring.faults(scores)["intervals miss"].any())
-
-
-def _check_test(designs: list[Design], doubted: np.ndarray) -> Check:
-    labels = [f"{fish:,} fish in {events} events" for fish, events in designs]
-    fault = f"The change's interval too often misses the truth with {listing(labels, doubted)}."
-    return verdict(
-        "coverage",
-        fault if doubted.any() else None,
-        "The change's interval does not clearly miss the truth too often in any design.",
-        "That power may include false alarms: see them with --change 1. Use more events.",
-    )
 
 
 def _findings(estimates: pd.DataFrame, change: float) -> tuple[str, ...]:

@@ -31,20 +31,19 @@ class Replicate:
 
 def run_replicate(trial: Trial, index: int, rng: np.random.Generator) -> Replicate:
     programme = run_programme(trial.ocean, rng)
-    request = trial.request
-    request = replace(request, settings=request.settings.changed(seed=int(rng.integers(2**31))))
+    spec = replace(trial.spec, settings=trial.spec.settings.changed(seed=int(rng.integers(2**31))))
     records = programme.records()
     if trial.seeded:
         rates = read_reporting(_seeding_study(programme, rng), None, records, None, Reading())
-        request = replace(request, inputs=replace(request.inputs, reporting=rates))
-    analysis = fit_model(request.plan_for(records))
-    result = to_result(analysis, refit=False)
-    if not result.converged:
+        spec = replace(spec, inputs=replace(spec.inputs, reporting=rates))
+    fit = fit_model(spec.plan_for(records))
+    if not fit.converged:
         raise InputError("the fit did not converge.")
-    settings = request.settings.model_dump(include={"split", "split_by"}) | dict(result.settings)
+    result = to_result(fit, refit=False)
+    settings = spec.settings.model_dump(include={"split", "split_by"}) | dict(result.settings)
     truth = Truth(programme, result.estimates, settings)
     estimates = result.estimates.assign(truth=truth.values())
-    tests = pd.DataFrame(analysis.tests, columns=["quantity", "factor", "p_value"])
+    tests = pd.DataFrame(fit.tests, columns=["quantity", "factor", "p_value"])
     tests["differs"] = list(map(truth.differs, tests["quantity"], tests["factor"]))
     estimates["label"] = row_labels(estimates)
     counts = len(programme.fish), len(programme.returns)

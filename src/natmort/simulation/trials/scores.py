@@ -4,14 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from natmort.inference.result import Check
-from natmort.inference.rules import listing
-from natmort.inference.verdicts import verdict
-
 SIGNIFICANCE = 0.05
 LARGEST_BIAS, LEAST_COVERAGE, WIDEST, MOST_FALSE_ALARMS = 0.10, 0.90, 1.5, 0.08
-MOST_FAILED = 0.05
-ENOUGH_REPLICATES = 100
 # The standard error of a normal sample's median, over that of its mean.
 _MEDIAN_ERROR = np.sqrt(np.pi / 2)
 _SMALLEST = 1e-12
@@ -88,73 +82,7 @@ def faults(scores: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def check_scores(scores: pd.DataFrame) -> list[Check]:
-    """The checks on rows of M and its ratios."""
-    found = faults(scores)
-
-    def fault(name: str, start: str, column: str, form: str, shift: float = 0.0) -> str | None:
-        shown = [f"{label} ({value + shift:{form}})" for label, value in scores[column].items()]
-        return f"{start}: {listing(shown, found[name].to_numpy())}." if found[name].any() else None
-
-    return [
-        verdict(
-            "bias",
-            fault("biased", "The median estimate is off", "ratio", "+.0%", -1),
-            f"No median is clearly more than {LARGEST_BIAS:.0%} from the truth.",
-            "Do not rely on those rows. Try other classes, a longer --mixing, or better inputs.",
-        ),
-        verdict(
-            "coverage",
-            fault("intervals miss", "The 95% intervals cover too seldom", "coverage", ".0%"),
-            f"No interval clearly covers the truth less than {LEAST_COVERAGE:.0%} of the time.",
-            "Treat those intervals as too narrow. Remove any bias, and if they are Hessian or "
-            "profile intervals, use --intervals jackknife.",
-        ),
-        verdict(
-            "width",
-            fault("intervals too wide", "Errors exceed the actual spread", "error_ratio", ".1f"),
-            f"No error is clearly over {WIDEST} times the actual spread.",
-            "Those intervals are wider than they need be, unless they carry an input's error.",
-        ),
-    ]
-
-
-def check_false_alarms(tests: pd.DataFrame) -> list[Check]:
-    """A check, if any test of M had nothing to find."""
-    idle = tests[~tests["differs"] & (tests["quantity"] == "M")]
-    if idle.empty:
-        return []
-    often = (idle["rejected"] > MOST_FALSE_ALARMS) & _beyond_chance(idle["rejected"], idle["fits"])
-    shown = [f"by {row.factor} in {row.rejected:.0%}" for row in idle.itertuples()]
-    fault = f"M did not differ, but was found to {listing(shown, often.to_numpy())} of fits."
-    return [
-        verdict(
-            "false alarms",
-            fault if often.any() else None,
-            f"False alarms are not clearly above {MOST_FALSE_ALARMS:.0%}.",
-            "Do not trust this analysis's test of change; use --intervals jackknife.",
-        )
-    ]
-
-
-def check_replicates(errors: list[str | None], replicates: int) -> list[Check]:
-    """`errors` has why each fit failed, or None. `replicates` is the number of each design."""
-    failed = pd.Series([error for error in errors if error is not None], dtype=object)
-    count = f"{len(failed):,} of {len(errors):,} fits failed"
-    fault = None
-    if len(failed) > MOST_FAILED * len(errors):
-        fault = f"{count}, and the scores leave them out. Most often: {failed.mode().iloc[0]}"
-    few = (
-        f"{replicates} replicates give only a rough idea."
-        if replicates < ENOUGH_REPLICATES
-        else None
-    )
-    return [
-        verdict("failed fits", fault, f"{count}.", "Fit a simpler model, or release more fish."),
-        verdict(
-            "replicates",
-            few,
-            f"There are {replicates:,} replicates.",
-            f"Give --replicates {ENOUGH_REPLICATES} or more.",
-        ),
-    ]
+def too_many_alarms(tests: pd.DataFrame) -> pd.Series:
+    """Of tests that had nothing to find."""
+    rejected = tests["rejected"]
+    return (rejected > MOST_FALSE_ALARMS) & _beyond_chance(rejected, tests["fits"])

@@ -12,15 +12,15 @@ from natmort.data.settings import TagSettings
 from natmort.data.steps import date_span
 from natmort.data.times import dates_of_times
 from natmort.errors import InputError, suggest
-from natmort.inference.ledger import apart, carry, locate, override, use
-from natmort.inference.result import Result
+from natmort.inference.ledger import locate
+from natmort.inference.result import Check, Result
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.origin import Origin, open_result
 from natmort.inputs.reporting import WHAT
 from natmort.inputs.tag_loss import TYPED_FACTORS
-from natmort.settings import flag_name, flag_of, setting_name, split_pairs
+from natmort.settings import Settings, flag_name, flag_of, setting_name, split_pairs
 from natmort.simulation.levels import by_level, named_levels
 from natmort.simulation.ocean import Ocean, make_ocean
 from natmort.simulation.programme import reporting_rates, run_programme
@@ -30,9 +30,11 @@ from natmort.simulation.settings import OceanSettings, given_values, level_value
 from natmort.simulation.simulate import read_design
 from natmort.simulation.trials.copied_fit import CopiedFit, copy_fit
 from natmort.simulation.trials.settings import AnalysisSettings, StudySettings
+from natmort.simulation.trials.true_values import terms_of
 from natmort.tags.planning.formulas import OF_LENGTH, OF_TIME
+from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.spec import Spec, read_spec
-from natmort.tags.settings import FitSettings
+from natmort.tags.settings import FitSettings, ModelSettings
 
 BOOTSTRAP_REPLICATES = 200
 _LOSSES = ("shedding", "shedding_rate", "tag_mortality")
@@ -42,17 +44,21 @@ _COMPANIONS = {
     "shedding_rate": ("shedding_rate_se",),
     "tag_mortality": ("tag_mortality_se",),
 }
-_OF_M = {"m", "m_at", "m_power", "male_m"}
-_OF_F = {"f", "f_at", "fishery_f"}
+# Settings that lay out a rate, each with the settings that give the rate's values.
+_LAYOUTS = {
+    "m_at": [("m",)], "m_power": [("m",)], "m_step": [("m",)], "f_at": [("f", "fishery_f")],
+    "classes": [("m",), ("f", "fishery_f")],
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     ocean: Ocean
-    request: Spec
+    spec: Spec
     notes: tuple[str, ...] = ()
     # Whether each replicate estimates reporting from its own seeded tags.
     seeded: bool = False
+    checks: tuple[Check, ...] = ()
 
 
 def fit_to_copy(settings: StudySettings) -> CopiedFit | None:
@@ -61,16 +67,14 @@ def fit_to_copy(settings: StudySettings) -> CopiedFit | None:
     if "preset" in given_values(settings, AnalysisSettings):
         raise InputError("--preset cannot override a copied fit; fit with it, and copy that")
     result, _ = open_result(settings.like, "--like", ("fit",))
-    # Only the settings of this command are the user's to be told about.
-    with apart():
-        return copy_fit(result, _folder_of(settings.like))
+    return copy_fit(result, _folder_of(settings.like))
 
 
 def ocean_of(settings: StudySettings, copied: CopiedFit | None, **truth: Any) -> Ocean:
     """Keywords are settings of the ocean that the command has flags of its own for."""
     truth = {name: value for name, value in truth.items() if value is not None}
-    for name in truth.keys() & read_truth(settings):
-        override(f"truth {name}", f"{flag_name(name)} sets it")
+    for name in sorted(truth.keys() & read_truth(settings)):
+        settings.usage.override(f"truth {name}", f"{flag_name(name)} sets it")
     truth = read_truth(settings) | truth
     dates = given_values(settings, AnalysisSettings).get("split")
     if dates and {"m_change", "f_change"} & truth.keys():
@@ -97,30 +101,45 @@ def make_trial(settings: StudySettings, copied: CopiedFit | None = None, **truth
     analysis = _overridden(analysis, assumed) | {"tags": "simulated fish", "replicates": replicates}
     # One programme shows the levels, and refuses settings that no replicate could use.
     records = run_programme(ocean, np.random.default_rng(0)).records()
-    request = read_spec(settings.derived(FitSettings, analysis), records)
-    plan = request.plan_for(records)
-    use(*["bootstrap_replicates"] * (plan.settings.intervals == "bootstrap"))
+    spec = read_spec(settings.derived(FitSettings, analysis), records)
+    plan = spec.plan_for(records)
+    if plan.settings.intervals == "bootstrap":
+        settings.usage.use("bootstrap_replicates")
     if not (plan.formulas.uses(*OF_LENGTH, "age") or "length" in plan.inputs.reporting.by):
-        for name in ["growth", *["model"] * (not plan.formulas.uses("period", *OF_TIME))]:
-            override(name, "no rate goes by size or age")
+        settings.usage.override("growth", "no rate goes by size or age")
+        if not plan.formulas.uses("period", *OF_TIME):
+            settings.usage.override("model", "no rate goes by size or age")
     if not (plan.by_age or "age" in plan.measured):
-        override("length_at_age", "no length is turned into an age")
+        settings.usage.override("length_at_age", "no length is turned into an age")
     _say_idle_truth(settings, ocean, records, seeded)
-    carry(*(check for check in plan.checks if check.name.endswith(" levels")))
-    return Trial(ocean, request, (*notes, *_mismatches(ocean, assumed)), seeded)
+    doubts = (replace(check, mark="") for check in plan.checks if not check.passed)
+    notes += _mismatches(ocean, assumed)
+    return Trial(ocean, _settled(spec, plan), tuple(notes), seeded, (*ocean.checks, *doubts))
+
+
+def _settled(spec: Spec, plan: Plan) -> Spec:
+    """With the first programme's classes and form of M, so that replicates have the same rows.
+
+    Its settings are a copy, since which of them a worker uses cannot be reported back.
+    """
+    values = {name: getattr(spec.settings, name) for name in spec.settings.model_fields_set}
+    if spec.settings.defaults >= 3:
+        values |= {"classes": plan.stages.sizes.edges, "age_classes": plan.stages.ages.edges}
+    formulas = replace(spec.formulas, m=plan.formulas.m)
+    return replace(spec, settings=ModelSettings.parse(values), formulas=formulas)
 
 
 def _say_idle_truth(
     settings: StudySettings, ocean: Ocean, records: TagRecords, seeded: bool
 ) -> None:
     used = ocean.settings_used("length" in records.releases)
-    unseen = {"measured", "length_error", "sex_samples", *["seeded"] * (not seeded)}
+    unseen = {"measured", "length_error", "sex_samples"} | (set() if seeded else {"seeded"})
     for name in read_truth(settings):
         needs = flag_of(OceanSettings.model_fields[name]).needs
         if name in unseen:
-            override(f"truth {name}", "these fits read no such side study")
+            settings.usage.override(f"truth {name}", "these fits read no such side study")
         elif needs and name not in used:
-            override(f"truth {name}", f"the ocean needs {needs}")
+            settings.usage.override(f"truth {name}", f"the ocean needs {needs}")
 
 
 def _overridden(analysis: dict[str, Any], assumed: dict[str, Any]) -> dict[str, Any]:
@@ -141,7 +160,7 @@ def _overridden(analysis: dict[str, Any], assumed: dict[str, Any]) -> dict[str, 
 
 def read_truth(settings: StudySettings) -> dict[str, Any]:
     truth: dict[str, Any] = {}
-    known = [name for name in OceanSettings.model_fields if name not in ("out", "title")]
+    known = [name for name in OceanSettings.model_fields if name not in Settings.model_fields]
     for given, value in split_pairs(settings.truth):
         name = setting_name(given)
         if name not in known:
@@ -173,8 +192,10 @@ def _take_size(truth: dict[str, Any]) -> dict[str, int]:
 def _changed(copy: Ocean, truth: dict[str, Any]) -> Ocean:
     """A copied ocean, with whatever the user says is true instead."""
     size = _take_size(truth)
-    if "classes" in truth and not (_OF_M & truth.keys() and _OF_F & truth.keys()):
-        raise InputError("--truth classes needs rates for them; add --truth m= and --truth f=")
+    for name in sorted(_LAYOUTS.keys() & truth.keys()):
+        if missing := [own[0] for own in _LAYOUTS[name] if truth.keys().isdisjoint(own)]:
+            wanted = " and ".join(f"--truth {rate}=" for rate in missing)
+            raise InputError(f"--truth {flag_name(name)[2:]} needs rates to lay out; add {wanted}")
     changes = {"m_change", "f_change"} & truth.keys()
     if copy.splits and changes:
         truth.setdefault("split", copy.splits[0])
@@ -189,8 +210,11 @@ def _changed(copy: Ocean, truth: dict[str, Any]) -> Ocean:
         factors = [1.0, change] if "split" in truth else np.ones(len(copy.splits) + 1)
         return replace(rate, values=rate.values[:, :1] * np.array(factors)[:, None])
 
-    m = chosen(copy.m, ocean.m if _OF_M & truth.keys() else None, "m_change")
-    own_f = bool(_OF_F & truth.keys())
+    copied_m = copy.m
+    if "male_m" in truth and "m" not in truth:
+        copied_m = copy.m.with_males(ocean.settings.male_m)
+    m = chosen(copied_m, ocean.m if "m" in truth else None, "m_change")
+    own_f = "f" in truth or "fishery_f" in truth
     f = {
         name: chosen(rate, rate if own_f else None, "f_change")
         for name, rate in (ocean.f if own_f else copy.f).items()
@@ -235,10 +259,13 @@ def _true_inputs(ocean: Ocean, assumed: dict[str, Any]) -> dict[str, Any]:
             inputs["transition_sd"] = str(settings.transition_sd)
     if settings.rates_by == "age":
         inputs |= {"age_classes": settings.classes} | ({} if "m" in assumed else {"m": "age"})
-    elif "length" in fish:
+    elif "length" in fish and not (settings.m_at and assumed.get("defaults", 3) >= 3):
         inputs["classes"] = settings.classes
-    if settings.split is not None and "period" in f"{assumed.get('m')} {assumed.get('f')}":
-        inputs |= {"split": date_label(settings.split), "split_by": settings.split_by}
+    has_periods = "period" in terms_of(assumed.get("m")) | terms_of(assumed.get("f"))
+    if settings.split is not None and has_periods:
+        inputs["split"] = date_label(settings.split)
+        if "preset" not in assumed:
+            inputs["split_by"] = settings.split_by
     for name in _LOSSES:
         entries = getattr(settings, name)
         if entries and not _by_other_levels(fish, entries, name):

@@ -8,10 +8,12 @@ import pandas as pd
 
 from natmort.data.records import HARVESTED, RELEASED
 from natmort.data.times import time_labels
+from natmort.inference.formula import names_in, parse_formula
 from natmort.inference.result import VALUE_COLUMNS
 from natmort.simulation.fates import Hazards
 from natmort.simulation.programme import Programme
-from natmort.tags.planning.formulas import AGE_SPLINE, SMOOTH
+from natmort.tags.findings.quantities import TOTAL_F
+from natmort.tags.planning.formulas import SMOOTH
 from natmort.tags.prediction.releases import periods
 
 Row = dict[str, Any]
@@ -27,17 +29,17 @@ def factor_columns(estimates: pd.DataFrame) -> list[str]:
     return [name for name in estimates if name not in _NOT_FACTORS]
 
 
-def is_curve(formula: str) -> bool:
-    """Of length. A curve of age is scored by its classes."""
-    return any(term in formula.replace(AGE_SPLINE, "") for term in SMOOTH)
+def terms_of(formula: str | None) -> set[str]:
+    """The names in a formula, as a saved result or an option holds it."""
+    return set(names_in(parse_formula(formula or "1", "--m or --f", str.lower)))
 
 
 class Truth:
     """What is true of a fit's rows. `analysis` has the fit's settings.
 
     A class's rate is its mean over the time that mixed fish spent in it, and NaN if they spent
-    none. A rate that was fitted as a curve is taken at each row's length. Levels of a factor are
-    compared at one size, so that smaller fish in one of them do not count as a change in M.
+    none. A rate that was fitted as a curve of length is taken at each row's length. Levels of a
+    factor are compared at one size, so that smaller fish in one do not count as a change in M.
     """
 
     def __init__(
@@ -45,8 +47,8 @@ class Truth:
     ) -> None:
         self.lives, self.rows = _Lives(programme, analysis), _as_rows(estimates)
         for row in self.rows:
-            if row["quantity"] in ("M", "F"):
-                on_curve = is_curve(analysis[row["quantity"].lower()])
+            if row["quantity"] in ("M", "F", TOTAL_F):
+                on_curve = bool(terms_of(analysis[row["quantity"][0].lower()]) & set(SMOOTH))
                 row["truth"] = self.lives.mean_rate(row, at_one_size=on_curve)
 
     def values(self) -> np.ndarray:

@@ -1,17 +1,22 @@
 """`validate`: would this analysis recover the truth?"""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from natmort.errors import InputError
 from natmort.inference.many_fits import Outcome, run_many
-from natmort.inference.result import VALUE_COLUMNS, Result, Table, add_flag, estimates_table
+from natmort.inference.result import VALUE_COLUMNS, Result, Table, estimates_table
+from natmort.inference.rules import Rulebook, judge
 from natmort.simulation.simulate import THINNING, describe_ocean
 from natmort.simulation.trials import scores as scoring
 from natmort.simulation.trials.replicate import gather, run_replicate
+from natmort.simulation.trials.rules import RUNS, VALIDATION, Validation
 from natmort.simulation.trials.settings import ValidateSettings
 from natmort.simulation.trials.trial import Trial, fit_to_copy, make_trial
 
+RULEBOOKS: tuple[Rulebook[Any], ...] = (VALIDATION, RUNS)
 LEGEND = (
     "An estimate here is the median over replicates, and its interval covers 95% of them. In the "
     "scores, ratio is estimate over truth, spread is the sd of its log, and error ratio is the "
@@ -37,8 +42,10 @@ def summarise(trial: Trial, outcomes: list[Outcome]) -> Result:
     of_m = estimates["quantity"].str.startswith("M").to_numpy()
     if not of_m.any():
         raise InputError("estimates are scored as ratios to the truth; give a true M above 0")
-    for reason, rows in scoring.faults(scores).items():
-        add_flag(estimates, rows.to_numpy() & of_m, reason)
+    errors = [[outcome.error for outcome in outcomes]]
+    trusting = trial.spec.settings.intervals in ("hessian", "profile")
+    judgement = judge(Validation(errors, scores, of_m, rejections, trusting), *RULEBOOKS)
+    judgement.mark_rows(estimates)
     fits = _fits(outcomes)
     tables = {
         "scores": Table("Scores for M", scores[of_m].round(3).reset_index(), shown=True),
@@ -50,15 +57,10 @@ def summarise(trial: Trial, outcomes: list[Outcome]) -> Result:
         tables["rejections"] = Table(
             "Share of fits that found a difference", rejections, shown=True
         )
-    checks = (
-        *scoring.check_scores(scores[of_m]),
-        *scoring.check_false_alarms(rejections),
-        *scoring.check_replicates([outcome.error for outcome in outcomes], len(outcomes)),
-    )
     return Result(
         command="validate",
         estimates=estimates,
-        checks=checks,
+        checks=(*trial.checks, *judgement.checks),
         released=round(fits["released"].median()),
         returned=round(fits["returned"].median()),
         findings=_findings(scores[estimates["quantity"].eq("M").to_numpy()], rejections),

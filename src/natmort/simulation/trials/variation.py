@@ -23,7 +23,7 @@ FITS_BY_ROUND = (2, 2, 6)
 LARGEST_LOG_SD = 1.5
 
 
-def matched_variation(real: Result, ocean: Ocean, request: Spec) -> dict[str, float]:
+def matched_variation(real: Result, ocean: Ocean, spec: Spec) -> dict[str, float]:
     """Settings of the ocean, starting from its own, that give fits which look like the real one."""
     if "fitted" not in real.tables:
         raise InputError("--like: the fit's fitted.csv is missing; put it back, or fit again")
@@ -32,7 +32,7 @@ def matched_variation(real: Result, ocean: Ocean, request: Spec) -> dict[str, fl
     spreads = variation.index.isin(SPREADS)
     for turn in range(len(FITS_BY_ROUND)):
         trying = replace(ocean, settings=ocean.settings.changed(**variation))
-        found = _simulated_symptoms(trying, request, turn).reindex(wanted.index)
+        found = _simulated_symptoms(trying, spec, turn).reindex(wanted.index)
         # With no more than a doubling a round, since few fits stand behind each.
         stretch = np.sqrt(wanted.clip(1e-9) / found.clip(1e-9)).clip(0.5, 2).fillna(1)
         shifted = (variation + (wanted - found).fillna(0)).clip(-5, 3)
@@ -40,14 +40,13 @@ def matched_variation(real: Result, ocean: Ocean, request: Spec) -> dict[str, fl
     return variation.round(2).to_dict()
 
 
-def _simulated_symptoms(ocean: Ocean, request: Spec, turn: int) -> pd.Series:
+def _simulated_symptoms(ocean: Ocean, spec: Spec, turn: int) -> pd.Series:
     found = []
     for number in range(FITS_BY_ROUND[turn]):
         records = run_programme(ocean, np.random.default_rng([turn, number])).records()
         try:
-            found.append(
-                _symptoms(to_result(fit_model(request.plan_for(records), brief=False), refit=False))
-            )
+            fit = fit_model(spec.plan_for(records), brief=False)
+            found.append(_symptoms(to_result(fit, refit=False)))
         except InputError:
             # A sparse design can draw fish that allow no fit. The other draws stand in.
             continue
