@@ -44,12 +44,8 @@ def _read_model(settings: ExportSettings) -> _Model:
     file = ModelFile.read(settings.into)
     if Parameters(file).is_par:
         raise InputError(f"--into: {file.name} is a .par file; give the model's .ini file")
-    folder, par, fitted = ModelFolder.around(Path(settings.into)), None, None
-    with suppress(InputError):
-        par = folder.par
-        fitted = Parameters(ModelFile.read(par)) if par and not folder.script else None
-    flags = fitted.flags if fitted else folder.script_flags
-    return _Model(Parameters(file, flags), folder.step(fitted), par)
+    folder = ModelFolder.around(Path(settings.into))
+    return _Model(Parameters(file, folder.flags), folder.step(), folder.par)
 
 
 def export_mfcl(settings: ExportSettings, scenario: Scenario, _: GrowthCurve | None) -> Handover:

@@ -12,7 +12,6 @@ from natmort.data.formats.mfcl_parameters import (
     SCALAR,
     SPLINE,
     Parameters,
-    level_ended_spline,
 )
 from natmort.data.formats.model_contents import NotUnderstood
 from natmort.errors import InputError
@@ -38,7 +37,7 @@ def row_5_for(ini: Parameters, log_m: np.ndarray) -> np.ndarray | None:
         return log_m
     nodes = ini.flags.get(M_NODES) or len(np.trim_zeros(ini.row(5), "b"))
     if form == SPLINE and 1 < nodes <= count:
-        basis = level_ended_spline(np.eye(nodes), count)
+        basis = ini.m_basis(SPLINE)
         values = np.linalg.lstsq(basis, log_m, rcond=None)[0]
         return _padded(values, count) if np.abs(basis @ values - log_m).max() < NEAR else None
     if form == LORENZEN:
@@ -64,7 +63,7 @@ def lorenzen_pair(ini: Parameters | None, log_m: np.ndarray, scenario: Scenario)
 
 def _best_pair(ini: Parameters, log_m: np.ndarray) -> tuple[np.ndarray, float]:
     """With a power of −1 if that will do, and its largest gap from log M."""
-    log_length = np.log(ini.relative_lengths())
+    log_length = np.log(np.exp(ini.m_basis(LORENZEN)[:, 1]))
     for power in (-1.0, np.polyfit(log_length, log_m, 1)[0]):
         level = float(np.median(log_m - power * log_length))
         if (gap := float(np.abs(level + power * log_length - log_m).max())) < NEAR:
@@ -80,7 +79,7 @@ def check_copy(
     copy: Parameters, form: int, asked: np.ndarray, paired: bool
 ) -> tuple[Check, np.ndarray | None]:
     """The check of a changed .ini file, and the M per step that the model will work out from it."""
-    known = M_FORM in copy.flags
+    known = copy.flags.get(M_FORM) is not None
     form = LORENZEN if paired and not known else form
     to_scalar = f"S{SET_FLAG.format(0)[1:]}, and stop estimating row 5 ('1 121 0')."
     unusual = "Set age flags 47, 48 and 81 to 0 in your doitall script."

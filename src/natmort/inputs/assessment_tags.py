@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from natmort.data.formats.detection import read_any_format
-from natmort.data.formats.model_contents import PROGRAM_NAMES, ModelContents
+from natmort.data.formats.model_contents import PROGRAM_NAMES, ModelContents, ReportingPriors
 from natmort.data.levels import level_key
 from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inference.result import Check
-from natmort.inference.rules import listing
+from natmort.inference.rules import Finding, Rulebook, judge, listing, note, passed
 from natmort.inference.uncertain import Uncertain
-from natmort.inference.verdicts import verdict
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.origin import Origin
 
 # With more returns than this at a guessed rate, the guess and not the data sets M.
 MOST_UNKNOWN = 0.2
+REPORTING_RULES = Rulebook["AssessedReporting"]()
 _TYPE_IT = "give --reporting RATE"
 
 
@@ -33,6 +33,8 @@ class AssessedReporting(ByLevel):
     # Of the returns of the tags for which it was made.
     unknown_share: float = 0.0
     unknown_fisheries: tuple[str, ...] = ()
+    # Why the fisheries that its tags name may not be those that caught the fish.
+    doubt_about_pools: str | None = None
 
     def finding(self) -> str:
         if not self.unknown_fisheries:
@@ -44,12 +46,18 @@ class AssessedReporting(ByLevel):
         )
 
     def check(self) -> Check:
-        return verdict(
-            "unknown reporting",
-            self.finding() if self.unknown_share > MOST_UNKNOWN else None,
-            self.finding(),
-            "Give rates from a seeding or reward study with --reporting FILE.",
-        )
+        return judge(self, REPORTING_RULES).checks[0]
+
+
+@REPORTING_RULES.rule(
+    "unknown reporting",
+    f"over {MOST_UNKNOWN:.0%} of returns are from fisheries whose reporting the assessment does not "
+    "know, which widens the intervals",
+)
+def unknown_reporting(rates: AssessedReporting) -> Finding:
+    if rates.unknown_share <= MOST_UNKNOWN:
+        return passed(rates.finding())
+    return note(rates.finding(), "Give rates from a seeding or reward study with --reporting FILE.")
 
 
 def reporting_for(model: ModelContents, records: TagRecords, origin: Origin) -> AssessedReporting:
@@ -85,6 +93,25 @@ def reporting_for(model: ModelContents, records: TagRecords, origin: Origin) -> 
         unknown=priors.unknown[group],
         unknown_share=float(guessed.sum() / max(returned.sum(), 1e-300)),
         unknown_fisheries=tuple(guessed.sort_values(ascending=False).index),
+        doubt_about_pools=_doubt_about_pools(priors, patterns, pattern, returns),
+    )
+
+
+def _doubt_about_pools(
+    priors: ReportingPriors, patterns: np.ndarray, pattern: np.ndarray, returns: pd.DataFrame
+) -> str | None:
+    """MULTIFAN-CL adds up the returns of a pool, so its tag file may name any fishery in it."""
+    if priors.pools is None:
+        return None
+    rates = np.where(priors.unknown, np.nan, priors.rate)[patterns]
+    by_pool = pd.DataFrame(rates.T).groupby(priors.pools)
+    mixed = (by_pool.transform("max") > 1.2 * by_pool.transform("min")).to_numpy()
+    unsure = mixed[returns["fishery"].astype(int) - 1, pattern[returns["release"]]]
+    if (share := np.average(unsure, weights=returns["count"])) <= MOST_UNKNOWN:
+        return None
+    return (
+        f"Fish flag 32 pools fisheries whose reporting differs, and {share:.0%} of the returns are "
+        "from them. Each took the rate of the fishery that it names, which may not have caught it."
     )
 
 
@@ -166,4 +193,5 @@ def _of_releases(
 
 
 def _keys(frame: pd.DataFrame) -> np.ndarray:
-    return np.asarray(frame["programme"].astype(object).fillna("").map(level_key), dtype=object)
+    places, names = pd.factorize(frame["programme"].astype(object).fillna(""))
+    return np.array([level_key(name) for name in names], dtype=object)[places]

@@ -1,97 +1,158 @@
-"""What a MULTIFAN-CL model's folder contains."""
+"""A MULTIFAN-CL model as it would run: each quantity from the section that its flags select."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from natmort.biology.growth import GrowthCurve, TabledGrowth
 from natmort.biology.maturity import TabledMaturity
 from natmort.biology.sexes import BOTH
 from natmort.biology.weight import PowerWeight
 from natmort.data.formats.mfcl_files import ModelFolder
-from natmort.data.formats.mfcl_parameters import M_FORM, SCALAR, Parameters
-from natmort.data.formats.model_contents import (
-    ANY_RATE,
-    ANY_RATE_SD,
-    ModelContents,
-    NotUnderstood,
-    Parts,
-    ReportingPriors,
+from natmort.data.formats.mfcl_fishing import Report, fitted_selectivity, recent_fishing
+from natmort.data.formats.mfcl_maturity import BY_LENGTH, goes_by_length, maturity_at_age
+from natmort.data.formats.mfcl_parameters import (
+    GROWTH_FLAGS,
+    M_FLAGS,
+    M_FORM,
+    SCALAR,
+    STEPS_A_YEAR,
+    Parameters,
 )
+from natmort.data.formats.mfcl_tagging import add_tagging
+from natmort.data.formats.model_contents import Comparison, ModelContents, NotUnderstood, Parts
 from natmort.data.formats.model_file import ModelFile
 from natmort.errors import InputError
 
 QUARTER = 0.25
-_MATRICES = ("", " group flags", " active flags", " target", " penalty")
+_DECIDING = {"step": [STEPS_A_YEAR], "m": M_FLAGS, "growth": GROWTH_FLAGS, "maturity": [BY_LENGTH]}
+# A .par file's steepness, where it has 0.
+_USUAL_STEEPNESS = 0.9
+# A report has four decimals.
+_ROUNDING = 5e-5
 
-# The heading in an .ini file, as a pattern.
-_STEEPNESS = r"sv\(29\)"
 
-
-def read_mfcl_contents(folder: ModelFolder, *, fitted: bool) -> ModelContents:
+def read_mfcl_contents(
+    folder: ModelFolder, *, fitted: bool, year_months: float | None = None
+) -> ModelContents:
     """With `fitted`, the last .par file takes the place of the .ini file."""
-    path = (folder.par if fitted or folder.named != folder.ini else None) or folder.ini
+    fitted = fitted or folder.named != folder.ini
+    path = (folder.par if fitted and (folder.fitted or folder.named == folder.par) else None) or (
+        folder.ini or folder.par
+    )
     if path is None:
         raise InputError(
             f"{folder.named} has no MULTIFAN-CL .ini or .par file of its own beside it; give one"
         )
-    own = Parameters(ModelFile.read(path), folder.script_flags)
-    # The first .par file is only a copy of the .ini file.
-    is_fitted = own.is_par and path.stem.strip("0") != ""
+    is_fitted = path == folder.par and folder.fitted is not None
+    own = folder.fitted if is_fitted and folder.fitted else Parameters(ModelFile.read(path))
+    own = replace(own, flags=folder.flags)
     source = f"fitted, from {path.name}" if is_fitted else f"starting values in {path.name}"
-    known = folder.step(own if own.is_par else None)
-    step = known[0] if known else QUARTER
-    parts = Parts({"step": f"from {known[1]}" if known else "assumed, with no .frq file"})
-    if not known:
-        parts.doubts["step"] = (
-            f"No .frq file or doitall script beside {path.name} gives the time step, so K and M "
-            "were taken as per quarter."
-        )
-    ages = step * np.arange(1, own.n_ages + 1)
+    parts, step = _with_step(folder, path.name, year_months)
+    period, starts = folder.period(step), step * np.arange(1, own.n_ages + 1)
+
     parts.add("growth", source, lambda: {BOTH: own.growth(step)})
-    parts.add("maturity", source, lambda: _maturity(own, own.growth(step).length_at(ages)))
-    parts.add("weight", source, lambda: _weight(own))
     parts.add("m", source, lambda: {BOTH: own.m(own.m_form()) / step})
-    if "m" in parts.values and M_FORM not in own.flags and own.m_form() != SCALAR:
+    own.check_whole()
+    if "m" in parts.values and own.flags.get(M_FORM) is None and own.m_form() != SCALAR:
         parts.sources["m"] += ", row 5 of age_pars"
-    parts.add("reporting", f"priors in {path.name}", lambda: _reporting(own))
-    if own.headings("tag flags"):
-        parts.add("mixing", f"from {path.name}", lambda: own.rows("tag flags")[:, 0] * step)
-    ini = own if path == folder.ini else folder.ini and Parameters(ModelFile.read(folder.ini), {})
-    if ini and ini.headings(_STEEPNESS):
-        parts.add("steepness", f"from {ini.file.name}", lambda: ini.rows(_STEEPNESS)[0, 0])
+    report = Report(Parameters(ModelFile.read(folder.report))) if fitted and folder.report else None
+    if report:
+        _add_report(parts, report, starts, step)
+    _add_biology(parts, own, folder, source, starts)
+    if is_fitted:
+        _add_fishing(parts, own, folder, report, step)
+
     if tags := folder.companion(".tag"):
         parts.add("tag_file", f"from {tags.name}", lambda: tags)
-    return parts.contents("mfcl", folder.ini, step, ages)
+    counts = (len(own.section("fish flags")) if own.headings("fish flags") else 0, 0)
+    if frq := folder.frq:
+        parts.add("areas", f"from {frq.file.name}", lambda: frq.areas)
+        counts = (frq.n_fisheries, frq.n_groups)
+    add_tagging(parts, own, counts, period or min(step, QUARTER))
+    for part in ("mixing", "shedding_rate") if period is None and step > QUARTER else ():
+        if part in parts.values:
+            parts.doubt(
+                part, "With no .frq file to show them, fishing periods were taken as quarters."
+            )
+    for part, keys in _DECIDING.items():
+        if doubt := own.flags.doubt_about(keys):
+            parts.doubt(part, doubt)
+    return parts.contents("mfcl", folder.ini, step, starts + (step - (period or step)) / 2)
 
 
-def _maturity(own: Parameters, lengths: np.ndarray) -> TabledMaturity:
-    shares = np.array(own.after("maturity at age").take(own.n_ages, "maturity at age"))
-    distinct, kept = np.unique(lengths.round(4), return_index=True)
-    return TabledMaturity(tuple(distinct.tolist()), tuple(shares[kept].round(6).tolist()))
-
-
-def _weight(own: Parameters) -> PowerWeight:
-    if own.is_par:
-        return PowerWeight(*own.after("seasonal growth parameters").take(28, "weight")[-2:])
-    return PowerWeight(*own.after("length-weight parameters").take(2, "weight"))
-
-
-def _reporting(own: Parameters) -> ReportingPriors:
-    """A group's prior has an sd of 1/√(2 × penalty). The model counts it once for the group."""
-    matrices = [own.rows(f"tag fish rep{name}") for name in _MATRICES]
-    # Each runs on into the next, which has its width. A last row is for the pooled tags.
-    count = len(matrices[0]) - len(matrices[1])
-    if count < 1 or any(len(m) < count or m.shape[1] != matrices[0].shape[1] for m in matrices):
-        raise NotUnderstood(f"the five matrices of reporting in {own.file.name}")
-    start, group, active, target, penalty = (m[: max(count - 1, 1)] for m in matrices)
-    # Without a group, each rate stands alone.
-    group = np.where(group > 0, group, -1 - np.arange(group.size).reshape(group.shape))
-    order = np.argsort(penalty.ravel() <= 0, kind="stable")
-    numbers, first = np.unique(group.ravel()[order], return_index=True)
-    start, active, target, penalty = (
-        m.ravel()[order[first]] for m in (start, active, target / 100, penalty)
+def _with_step(folder: ModelFolder, name: str, year_months: float | None) -> tuple[Parts, float]:
+    if known := folder.step():
+        return Parts({"step": f"from {known[1]}"}), known[0]
+    if year_months:
+        return Parts({"step": "given"}), year_months / 12
+    doubt = (
+        f"No .frq file or doitall script beside {name} gives the time step, so K and M were taken "
+        "as per quarter."
     )
-    rate = np.where(active > 0, target, start)
-    sd = np.where(active > 0, 1 / np.sqrt(2 * np.maximum(penalty, 1e-9)), 0.0)
-    # A rate fixed at 0 is that of a fishery from which the model expects no returns.
-    unknown = (sd >= ANY_RATE_SD) | (rate <= 0) | (rate > 1)
-    rate, sd = np.where(unknown, ANY_RATE, rate), np.where(unknown, ANY_RATE_SD, sd)
-    return ReportingPriors(np.searchsorted(numbers, group), rate, sd / rate, unknown)
+    return Parts({"step": "assumed, with no .frq file"}, doubts={"step": doubt}), QUARTER
+
+
+def _add_report(parts: Parts, report: Report, starts: np.ndarray, step: float) -> None:
+    """It is held against what natmort works out, and stands in for what it cannot."""
+    count, source = len(starts), f"fitted, from {report.name}"
+    try:
+        lengths = report.by_age("mean lengths at age", count)[0]
+        m = report.by_age("natural mortality at age", count)[0] / step
+    except NotUnderstood as part:
+        parts.doubt("m", f"natmort cannot check its M against {part}.")
+        return
+    numbers = np.arange(1, count + 1)
+    if "growth" in parts.values:
+        ours = parts.values["growth"][BOTH].length_at(starts)
+        parts.comparisons.append(Comparison("growth", report.name, numbers, ours, lengths))
+    else:
+        points = tuple(starts.tolist()), tuple(lengths.tolist())
+        parts.add("growth", source, lambda: {BOTH: TabledGrowth(*points)})
+    if "m" in parts.values:
+        ours = parts.values["m"][BOTH]
+        parts.comparisons.append(Comparison("m", report.name, numbers, ours, m, _ROUNDING / step))
+    elif m.min() > 0:
+        parts.add("m", source, lambda: {BOTH: m})
+
+
+def _add_biology(
+    parts: Parts, own: Parameters, folder: ModelFolder, source: str, starts: np.ndarray
+) -> None:
+    def maturity() -> TabledMaturity:
+        bins = folder.frq.lengths if folder.frq and goes_by_length(own) else None
+        shares = maturity_at_age(own, bins)
+        growth: GrowthCurve = (parts.values.get("growth") or {BOTH: own.growth(starts[0])})[BOTH]
+        distinct, kept = np.unique(growth.length_at(starts).round(4), return_index=True)
+        return TabledMaturity(tuple(distinct.tolist()), tuple(shares[kept].round(6).tolist()))
+
+    by_length = ", by length" if goes_by_length(own) else ""
+    parts.add("maturity", source + by_length, maturity)
+    if own.is_par:
+        seasonal = own.section("seasonal growth parameters").ravel()
+        if len(seasonal) >= 29:
+            parts.add("weight", source, lambda: PowerWeight(seasonal[26], seasonal[27] or 3.0))
+            parts.add("steepness", source, lambda: float(seasonal[28]) or _USUAL_STEEPNESS)
+        return
+    weight = "length-weight parameters"
+    parts.add("weight", source, lambda: PowerWeight(*own.after(weight).take(2, "weight")))
+    if own.headings(r"sv\(29\)"):
+        parts.add("steepness", source, lambda: own.after(r"sv\(29\)").take(1, "steepness")[0])
+
+
+def _add_fishing(
+    parts: Parts, own: Parameters, folder: ModelFolder, report: Report | None, step: float
+) -> None:
+    frq = folder.frq
+    if report:
+        source = f"fitted, from {report.name}"
+        parts.add("selectivity", source, lambda: report.selectivity(own))
+        parts.add(
+            "fishing", source, lambda: recent_fishing(own, frq, report.total_f(own.n_ages, step))
+        )
+    if "selectivity" not in parts.values:
+        parts.add(
+            "selectivity", f"fitted, from {own.file.name}", lambda: fitted_selectivity(own, frq)
+        )
+    if frq and "fishing" not in parts.values:
+        parts.add("fishing", f"catches in {frq.file.name}", lambda: recent_fishing(own, frq, None))

@@ -1,31 +1,21 @@
-"""Finding the files of a MULTIFAN-CL model, and what its `.frq` file and run script say."""
+"""Finding the files of a MULTIFAN-CL model, and reading its flags and calendar from them all."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from natmort.data.formats.mfcl_parameters import (
-    AGE,
-    M_FORM,
-    PAREST,
-    SCALAR,
-    STEPS_A_YEAR,
-    Flags,
-    Parameters,
-)
-from natmort.data.formats.model_file import ModelFile, Reader
+from natmort.data.formats.mfcl_flags import Flags, FlagSource, is_script, script_flags
+from natmort.data.formats.mfcl_frq import Frq
+from natmort.data.formats.mfcl_parameters import STEPS_A_YEAR, Parameters
+from natmort.data.formats.model_contents import NotUnderstood
+from natmort.data.formats.model_file import ModelFile, files_in
 from natmort.errors import InputError
-from natmort.inference.ledger import is_file, locate
 
-SUFFIXES = (".ini", ".par", ".frq", ".tag")
-
-
-def files_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(folder / path.name for path in locate(folder).iterdir() if path.is_file())
-    except OSError as error:
-        raise InputError(f"{folder} cannot be opened: {error.strerror}") from None
+SUFFIXES = (".ini", ".par", ".frq", ".tag", ".rep")
+_NOT_OURS = ("desktop.ini", "ss3.par", "ss.par")
+_REPORT = r"plot(-.*\.par)?\.rep"
 
 
 @dataclass(frozen=True)
@@ -66,8 +56,8 @@ class ModelFolder:
             return self.named
         if not found or len(self.inis) > 1:
             return None
-        phases = {path: _phase(path) for path in found}
-        last = [path for path in found if phases[path] == max(phases.values())]
+        ranks = {path: (_phase(path), self._report_of(path) is not None) for path in found}
+        last = [path for path in found if ranks[path] == max(ranks.values())]
         if len(last) > 1:
             raise InputError(
                 f"natmort cannot tell which .par file in {last[0].parent} is the last; name it, "
@@ -75,52 +65,75 @@ class ModelFolder:
             )
         return last[0]
 
+    @cached_property
+    def fitted(self) -> Parameters | None:
+        """The last .par file, unless it is the first, which is only a copy of the .ini file."""
+        if self.par is None or _phase(self.par) == 0:
+            return None
+        return Parameters(ModelFile.read(self.par))
+
+    @cached_property
+    def report(self) -> Path | None:
+        """That of the last .par file, or else one whose own .par file is not here."""
+        if self.par and (own := self._report_of(self.par)):
+            return own
+        others = set(map(self._report_of, self._with(".par")))
+        found = [path for path in self._with(".rep") if re.fullmatch(_REPORT, path.name.lower())]
+        found = [path for path in found if path not in others]
+        return found[0] if len(found) == 1 and len(self.inis) <= 1 else None
+
+    @cached_property
+    def frq(self) -> Frq | None:
+        path = self.companion(".frq")
+        return Frq(ModelFile.read(path)) if path else None
+
     def companion(self, suffix: str) -> Path | None:
         """The model's .frq or .tag file."""
         found = self._with(suffix)
         if self.named in found:
             return self.named
-        if self.ini and is_file(self.ini.with_suffix(suffix)):
-            return self.ini.with_suffix(suffix)
+        if self.ini and (own := self._by_name.get(self.ini.stem.lower() + suffix)):
+            return own
         return found[0] if len(found) == 1 and len(self.inis) <= 1 else None
 
     @cached_property
-    def script(self) -> Path | None:
-        found = [path for path in self.files if path.name.lower().startswith("doitall")]
-        return min(found, key=lambda path: len(path.name), default=None)
+    def flags(self) -> Flags:
+        """From the last .par file, then the scripts that restart the model, then the others."""
+        scripts = sorted(self._scripts(), key=lambda script: script.is_whole)
+        return Flags([self.fitted.own_flags(), *scripts] if self.fitted else scripts)
 
-    @cached_property
-    def script_flags(self) -> Flags:
-        """The last value of each flag that the run script sets."""
-        if self.script is None:
-            return {}
-        file = ModelFile.read(self.script)
-        flags = {M_FORM: SCALAR}
-        for line in file.filled_lines():
-            words = file.words(line)
-            if len(words) % 3 == 0 and all(re.fullmatch(r"-?\d+", word) for word in words):
-                triplets = zip(*[map(int, words)] * 3, strict=True)
-                flags |= {(kind, n): value for kind, n, value in triplets if kind in (PAREST, AGE)}
-        return flags
-
-    def step(self, fitted: Parameters | None = None) -> tuple[float, str] | None:
+    def step(self) -> tuple[float, str] | None:
         """Years between age classes, and the file that says so."""
-        if fitted and fitted.flags.get(STEPS_A_YEAR, 0) > 0:
-            return 1 / fitted.flags[STEPS_A_YEAR], fitted.file.name
-        if self.script and self.script_flags.get(STEPS_A_YEAR, 0) > 0:
-            return 1 / self.script_flags[STEPS_A_YEAR], self.script.name
-        if frq := self.companion(".frq"):
-            reader = Reader(ModelFile.read(frq))
-            reader.take(7, "the recruitments in a year")
-            return 1 / max(reader.whole("the recruitments in a year", 0, 52), 1), frq.name
+        if self.flags[STEPS_A_YEAR] > 0:
+            return 1 / self.flags[STEPS_A_YEAR], str(self.flags.source_of(STEPS_A_YEAR))
+        return (1 / self.frq.steps_a_year, self.frq.file.name) if self.frq else None
+
+    def period(self, step: float) -> float | None:
+        """Years in a fishing period, of which each step has at least one."""
+        with suppress(NotUnderstood):
+            return min(1 / self.frq.periods_a_year(), step) if self.frq else None
         return None
 
+    def _scripts(self) -> list[FlagSource]:
+        others = {path.name.lower() for path in self.inis if path != self.ini}
+        others |= {name.removesuffix(".ini") + ".frq" for name in others}
+        found = []
+        for path in filter(is_script, self.files):
+            file = ModelFile.read(path)
+            if others.isdisjoint("".join(file.lines).lower().split()):
+                found.append(script_flags(file, self._by_name))
+        return found
+
+    @cached_property
+    def _by_name(self) -> dict[str, Path]:
+        return {path.name.lower(): path for path in self.files}
+
+    def _report_of(self, par: Path) -> Path | None:
+        return self._by_name.get(f"plot-{par.name.lower()}.rep")
+
     def _with(self, suffix: str) -> list[Path]:
-        return [
-            path
-            for path in self.files
-            if path.suffix.lower() == suffix and path.name.lower() not in ("desktop.ini", "ss3.par")
-        ]
+        ours = (path for path in self.files if path.name.lower() not in _NOT_OURS)
+        return [path for path in ours if path.suffix.lower() == suffix]
 
 
 def _phase(path: Path) -> float:

@@ -10,11 +10,14 @@ import numpy as np
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.maturity import MaturityCurve
 from natmort.biology.weight import WeightCurve
+from natmort.data.formats.model_file import CutShort
 from natmort.errors import InputError
 
 PROGRAM_NAMES = {"ss3": "Stock Synthesis", "mfcl": "MULTIFAN-CL"}
 # A rate of which nothing is known: the middle and the sd of a share that may be anything.
 ANY_RATE, ANY_RATE_SD = 0.5, 12**-0.5
+# The current F is the mean over this many last years.
+RECENT_YEARS = 3
 
 
 class NotUnderstood(Exception):
@@ -31,6 +34,62 @@ class ReportingPriors:
     # The sd of log rate.
     log_sd: np.ndarray
     unknown: np.ndarray
+    # For each fishery, a number that it shares with those whose returns the model adds to its own.
+    pools: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """Regions and fisheries are named by their numbers from 1, as in the model's tags."""
+
+    regions: tuple[str, ...]
+    region_of_fishery: Mapping[str, str]
+    # Relative to each other, and [region, region]. None where the model does not say.
+    sizes: np.ndarray | None = None
+    touching: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSelectivity:
+    """Of the fisheries that catch fish, in the model's age classes."""
+
+    # [curve, age], each with a peak of 1. A fishery's curves are in the order of their years.
+    values: np.ndarray
+    # For each curve: its fishery's number, and its first and last model year.
+    fisheries: tuple[str, ...]
+    years: tuple[tuple[float, float], ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RecentFishing:
+    """What the model knows of its last years."""
+
+    # F per year in each age class, over all fisheries and the whole stock.
+    total_f: np.ndarray | None = None
+    # By fishery: its share of that F in each age class, or else its catch in tonnes or in fish.
+    shares: Mapping[str, np.ndarray] = field(default_factory=dict)
+    catches: Mapping[str, float] = field(default_factory=dict)
+    counted_in_fish: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What natmort works out from the model's files, beside what the model itself reported."""
+
+    # "m", per year, or "growth", as lengths.
+    part: str
+    report: str
+    # The model's numbers for these ages.
+    ages: np.ndarray
+    ours: np.ndarray
+    reported: np.ndarray
+    # Half of the last digit that the report prints.
+    rounding: float = 0.0
+
+    @property
+    def gaps(self) -> np.ndarray:
+        beyond = np.maximum(np.abs(self.ours - self.reported) - self.rounding, 0)
+        return np.nan_to_num(beyond / np.maximum(self.reported, 1e-9), nan=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +101,9 @@ class ModelContents:
     step: float
     # By sex, or for both. Ages are the model's own, in years.
     growth: Mapping[str, GrowthCurve] = field(default_factory=dict)
+    # The same, where young fish lie off the formula of `growth`.
+    lengths: Mapping[str, GrowthCurve] = field(default_factory=dict)
+    # It may fall among old fish, where it stands for their share of the eggs.
     maturity: MaturityCurve | None = None
     weight: WeightCurve | None = None
     # The middle of each age class in years, and M per year in it by sex.
@@ -55,11 +117,15 @@ class ModelContents:
     shedding: float | None = None
     shedding_rate: float | None = None
     steepness: float | None = None
+    areas: Areas | None = None
+    selectivity: FittedSelectivity | None = None
+    fishing: RecentFishing | None = None
     # By part, such as "growth": where it came from, or else why it is missing.
     sources: Mapping[str, str] = field(default_factory=dict)
     missing: Mapping[str, str] = field(default_factory=dict)
     # By part: why it may not be what the model uses.
     doubts: Mapping[str, str] = field(default_factory=dict)
+    comparisons: tuple[Comparison, ...] = ()
 
 
 @dataclass
@@ -70,14 +136,21 @@ class Parts:
     values: dict[str, Any] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
+    comparisons: list[Comparison] = field(default_factory=list)
 
     def add(self, name: str, source: str, read: Callable[[], Any]) -> None:
+        """A later source takes the place of an earlier one, if it can be read."""
         try:
             self.values[name], self.sources[name] = read(), source
+        except CutShort:
+            raise
         except NotUnderstood as part:
-            self.missing[name] = f"natmort cannot work out {part}"
+            self.missing.setdefault(name, f"natmort cannot work out {part}")
         except InputError as error:
-            self.missing[name] = str(error).partition(";")[0]
+            self.missing.setdefault(name, str(error).partition(";")[0])
+
+    def doubt(self, name: str, why: str) -> None:
+        self.doubts[name] = f"{self.doubts.get(name, '')} {why}".strip()
 
     def contents(
         self, program: Literal["ss3", "mfcl"], file: Path | None, step: float, ages: np.ndarray
@@ -86,5 +159,6 @@ class Parts:
             "sources": self.sources,
             "missing": self.missing,
             "doubts": self.doubts,
+            "comparisons": tuple(self.comparisons),
         }
         return ModelContents(program, file, step, ages=ages, **self.values | about)

@@ -4,13 +4,32 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from natmort.data.files.number_stream import words_of
 from natmort.data.files.opening import open_file
 from natmort.errors import InputError
+from natmort.inference.ledger import locate
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
+
+class CutShort(InputError):
+    """No part of such a file is taken, since its last number may be cut too."""
+
+    def __init__(self, name: str, before: str | None = None) -> None:
+        cause = "is cut short: it ends before {}; copy the whole file again"
+        # With the whole message alone, as when it is rebuilt from a worker's.
+        super().__init__(name if before is None else f"{name} {cause.format(before)}")
+
+
+def files_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder / path.name for path in locate(folder).iterdir() if path.is_file())
+    except OSError as error:
+        raise InputError(f"{folder} cannot be opened: {error.strerror}") from None
 
 
 @dataclass(frozen=True)
@@ -47,17 +66,17 @@ class ModelFile:
             raise self.fault(line, f"'{' '.join(words)[:40]}' is not numbers")
         return numbers
 
-    def filled_lines(self, start: int = 0) -> list[int]:
+    def filled_lines(self, start: int = 0, most: int | None = None) -> list[int]:
         """The lines from `start` that hold more than a comment."""
-        return [line for line in range(start, len(self.lines)) if self.words(line)]
+        return list(islice(filter(self.words, range(start, len(self.lines))), most))
 
-    def commented(self, pattern: str) -> list[int]:
+    def commented(self, pattern: str, among: Iterable[int] | None = None) -> list[int]:
         """The lines whose comment matches, in any case."""
         search = re.compile(pattern, re.IGNORECASE).search
         return [
             line
-            for line, text in enumerate(self.lines)
-            if "#" in text and search(text.partition("#")[2])
+            for line in (range(len(self.lines)) if among is None else among)
+            if "#" in self.lines[line] and search(self.lines[line].partition("#")[2])
         ]
 
     def fault(self, line: int, cause: str) -> InputError:
@@ -118,7 +137,7 @@ class Reader:
         """The next line, which need not be numbers."""
         line = next(self._lines, None)
         if line is None:
-            raise InputError(f"{self.file.name} ends before {what}; check that it is whole")
+            raise CutShort(self.file.name, what)
         self.line, self._left = line, []
         return self.file.words(line)
 

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from natmort.data.formats.mfcl_contents import read_mfcl_contents
-from natmort.data.formats.mfcl_files import SUFFIXES, ModelFolder, files_in
+from natmort.data.formats.mfcl_files import SUFFIXES, ModelFolder
 from natmort.data.formats.model_contents import ModelContents
+from natmort.data.formats.model_file import files_in
 from natmort.data.formats.ss3_contents import read_ss3_contents
 from natmort.data.formats.ss3_files import control_files
 from natmort.errors import InputError
@@ -16,8 +17,13 @@ _SS3_FILE = re.compile(r"(?i).*\.(ss|ss_new|sso|ctl|dat)|ss3?\.par")
 _WANTED = "give a Stock Synthesis or MULTIFAN-CL folder, or a file in one"
 
 
-def read_contents(source: Any, *, fitted: bool = True) -> ModelContents:
-    """With `fitted`, the values of the model's last run are preferred to a named input file's."""
+def read_contents(
+    source: Any, *, fitted: bool = True, year_months: float | None = None
+) -> ModelContents:
+    """With `fitted`, the values of the model's last run are preferred to a named input file's.
+
+    `year_months` is what the user says of the months between the model's ages.
+    """
     if not isinstance(source, str | Path) or not str(source):
         raise InputError(_WANTED)
     path = Path(source).expanduser()
@@ -39,8 +45,9 @@ def read_contents(source: Any, *, fitted: bool = True) -> ModelContents:
             f"{controls[0]} or {inis[0]}"
         )
     if controls:
-        return read_ss3_contents(controls[0], fitted=fitted or named != controls[0])
+        fitted = fitted or named != controls[0]
+        return read_ss3_contents(controls[0], fitted=fitted, year_months=year_months)
     folder = ModelFolder(files, named)
     if of_ss3 or not (of_mfcl or folder.ini or folder.par):
         raise InputError(f"'{source}' has no control file, .ini file or .par file; {_WANTED}")
-    return read_mfcl_contents(folder, fitted=fitted)
+    return read_mfcl_contents(folder, fitted=fitted, year_months=year_months)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
 
-from natmort.data.formats.model_file import ModelFile, Reader
+from natmort.data.formats.model_file import CutShort, ModelFile, Reader
 from natmort.data.formats.ss3_dimensions import Dimensions
 from natmort.errors import InputError
 
@@ -102,6 +102,15 @@ class Control:
     @property
     def setup(self) -> list[float]:
         return [number for line in self.setup_lines for number in self.file.numbers(line)]
+
+    @property
+    def reads_weights(self) -> bool:
+        """Whether weight and maturity at age come from wtatage.ss."""
+        return bool(Reader(self.file).take(1, "the wtatage switch")[0])
+
+    @property
+    def is_whole(self) -> bool:
+        return any(self.file.words(line)[-1] == "999" for line in self.file.filled_lines()[-3:])
 
     @cached_property
     def biology(self) -> Biology:
@@ -237,7 +246,7 @@ def _vector_lines(
         lines.append(line)
         total += count
     else:
-        raise InputError(f"{file.name} ends before its growth model; check that it is whole")
+        raise CutShort(file.name, "its growth model")
     if dimensions:
         if total != wanted:
             raise InputError(

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from natmort.data.formats.model_file import ModelFile
+from natmort.data.formats.model_file import ModelFile, files_in
 from natmort.data.formats.ss3_dimensions import read_dimensions
 from natmort.errors import InputError
 from natmort.inference.ledger import is_file
 
-STARTER = "starter.ss"
-_LIKE_NAMES = (("control", "data"), ("Control", "Data"), ("ctl", "dat"))
+STARTER, FITTED = "starter.ss", "control.ss_new"
+_LIKE_NAMES = (("control", "data"), ("ctl", "dat"))
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,20 @@ class Starter:
     reads_par: bool
 
 
-def read_starter(folder: Path) -> Starter | None:
+def beside(file: Path, name: str) -> Path | None:
+    """In any letter case, since most models are made on Windows."""
+    if is_file(file.parent / name):
+        return file.parent / name
+    with suppress(InputError):
+        return next(
+            (own for own in files_in(file.parent) if own.name.lower() == name.lower()), None
+        )
+    return None
+
+
+def read_starter(neighbour: Path) -> Starter | None:
     with suppress(InputError, ValueError):
-        file = ModelFile.read(folder / STARTER)
+        file = ModelFile.read(beside(neighbour, STARTER) or neighbour.with_name(STARTER))
         data, control, source = [word for n in file.filled_lines() for word in file.words(n)][:3]
         return Starter(data, control, float(source) >= 1)
     return None
@@ -32,20 +43,22 @@ def read_starter(folder: Path) -> Starter | None:
 
 def starter_of(control: Path) -> Starter | None:
     """The starter.ss beside a control file, unless it runs another."""
-    starter = read_starter(control.parent)
+    starter = read_starter(control)
     names = (control.name.lower(), starter.control.lower() if starter else "")
-    return starter if names[0] in (names[1], "control.ss_new") else None
+    return starter if names[0] in (names[1], FITTED) else None
 
 
 def find_data_file(control: Path, file: ModelFile) -> Path | None:
     """The data file beside a control file: by starter.ss, by a like name, or by its own heading."""
     names = [starter.data] if (starter := starter_of(control)) else []
-    for word, other in _LIKE_NAMES:
-        names += [control.name.replace(word, other)] if word in control.name else []
+    own = control.name.lower()
+    names += [own.replace(word, other) for word, other in _LIKE_NAMES if word in own]
     for line in file.commented("data_and_control_files")[:1]:
         heading = re.search(r":\s*(\S+)\s*//\s*(\S+)", file.lines[line])
-        names += [heading[1]] if heading and control.name in (heading[2], "control.ss_new") else []
-    return next((path for name in names if is_file(path := control.parent / name)), None)
+        names += [heading[1]] if heading and own in (heading[2].lower(), FITTED) else []
+    # A run leaves a copy of its data under one of these names.
+    names += ["data_echo.ss_new", "data.ss_new"] if starter else []
+    return next(filter(None, (beside(control, name) for name in names)), None)
 
 
 def control_files(files: list[Path], named: Path | None) -> list[Path]:
@@ -58,14 +71,14 @@ def control_files(files: list[Path], named: Path | None) -> list[Path]:
     ]
     if named in found:
         return [named]
-    starter = read_starter(files[0].parent) if STARTER in by_name else None
+    starter = read_starter(files[0]) if STARTER in by_name else None
     is_data = named is not None and _is_data_file(named)
     of_another = named and is_data and starter and named.name.lower() != starter.data.lower()
     if starter and starter.control.lower() in by_name and not of_another:
         return [by_name[starter.control.lower()]]
     if is_data:
         return [path for path in found if find_data_file(path, ModelFile.read(path)) == named]
-    return found or [path for name, path in by_name.items() if name == "control.ss_new"]
+    return found or [path for name, path in by_name.items() if name == FITTED]
 
 
 def _is_data_file(path: Path) -> bool:

@@ -77,16 +77,28 @@ class MorphGrowth:
             raise NotUnderstood("a growth curve with no greatest length") from None
 
     def curve(self) -> GrowthCurve:
-        """By the model's own age, in years."""
-        step, formula = self.dimensions.step, self.formula
-        if np.ptp(self.k_at_age) == 0:
-            assert formula.t0 is not None
-            parts = formula.linf, formula.k / step, (formula.t0 + self.delay) * step
-            return VonBertalanffy(*parts) if formula.b == 1 else Richards(*parts, formula.b)
-        since = np.arange(0, 2 * self.control.n_ages, 0.5)
-        # Fish keep growing in the plus group. Rounding must not leave two equal lengths.
+        """By the model's own age, in years: its formula, if it has one K."""
+        step, formula = self.dimensions.real_step, self.formula
+        if np.ptp(self.k_at_age):
+            return self._table(0.5)
+        assert formula.t0 is not None
+        parts = formula.linf, formula.k / step, (formula.t0 + self.delay) * step
+        return VonBertalanffy(*parts) if formula.b == 1 else Richards(*parts, formula.b)
+
+    def exact(self) -> GrowthCurve:
+        """As `curve`, with the straight line along which fish grow up to Age_for_L1."""
+        if np.ptp(self.k_at_age) or self._growth_ages[0] <= 0:
+            return self.curve()
+        return self._table(min(0.125 / self.dimensions.real_step, 0.5))
+
+    def _table(self, spacing: float) -> TabledGrowth:
+        # Fish keep growing in the plus group, where they need fewer points.
+        count = self.control.n_ages
+        since = np.r_[np.arange(0, min(count, 12), spacing), np.arange(0, 2 * count, 0.5)]
+        since = np.unique(np.r_[since, max(self._growth_ages[0], 0)])
+        # Rounding must not leave two equal lengths.
         lengths, kept = np.unique(self._lengths(since).round(4), return_index=True)
-        ages = (since[kept] + self.delay) * step
+        ages = (since[kept] + self.delay) * self.dimensions.real_step
         return TabledGrowth(tuple(ages.round(6).tolist()), tuple(lengths.tolist()))
 
     def lengths(self, into_year: float) -> np.ndarray:
@@ -156,7 +168,11 @@ def maturity_of(control: Control) -> MaturityCurve:
         shares = np.exp(-np.logaddexp(0, slope * (ages - middle)))
     shares[: biology.first_mature_age] = 0
     growth = growth_of(control, female)
-    at_age = growth.curve().length_at(ages * growth.dimensions.step)
+    return by_length(growth.exact().length_at(ages * growth.dimensions.real_step), shares)
+
+
+def by_length(at_age: np.ndarray, shares: np.ndarray) -> TabledMaturity:
+    """From the length and the share mature at each age."""
     lengths, kept = np.unique(at_age.round(4), return_index=True)
     return TabledMaturity(tuple(lengths.tolist()), tuple(shares[kept].round(6).tolist()))
 

@@ -22,11 +22,10 @@ def with_assessment(
 ) -> tuple[FitSettings, Assessment | None, dict[str, str]]:
     """The settings, the assessment, and where each setting that it gave came from."""
     asks_mixing = isinstance(settings.mixing, str) and settings.mixing.lower() == NAME
-    if settings.assessment is None:
+    if (assessment := Assessment.of(settings)) is None:
         if asks_mixing:
             raise InputError("--mixing assessment needs --assessment; give its folder")
         return settings, None, {}
-    assessment = read_assessment(settings.assessment)
     found: dict[str, Any] = {}
     # Fish released by age need the curve only for rates by length.
     by_length = settings.classes or not settings.has_paths or formulas.uses(*OF_LENGTH)
@@ -34,6 +33,8 @@ def with_assessment(
     for part in [*curves, *["maturity", "weight"] * formulas.uses(TWO_STAGE)]:
         if getattr(settings, part) is None:
             found[part] = assessment.curve_text(part)
+            if found[part] is None and part == "growth" and "length" in records.releases:
+                raise InputError(f"{assessment.lacks(part)}, so give --growth LINF,K")
     if settings.reporting is None:
         if settings.reporting_se is not None:
             raise InputError(
