@@ -8,7 +8,6 @@ import natmort
 from natmort import InputError
 from natmort.data.formats.mfcl import read_tag_file
 from natmort.data.formats.ss3 import read_data_file
-from natmort.inference.ledger import Ledger, keeping
 from natmort.inputs.assessment import read_assessment
 from natmort.inputs.curves import read_maturity, read_weight
 from natmort.inputs.growth import read_growth
@@ -57,7 +56,7 @@ def test_reporting_is_the_priors_with_one_error_for_each_group(shared, skipjack,
     group, sd = expected["group"].to_numpy(), np.where(known, expected["prior_sd"], 12**-0.5) * used
     shared_errors = np.outer(sd, sd) * (group[:, None] == group)
     assert rates.values.take(rows).covariance == pytest.approx(shared_errors, abs=5e-5)
-    assert not rates.check().passed
+    assert [check.outcome for check in skipjack.checks] == ["note"]
 
 
 def test_mixing_is_that_of_each_release_group(shared, skipjack, tags):
@@ -75,15 +74,14 @@ def test_another_models_release_groups_are_not_taken_for_its_own(shared, skipjac
 
 
 def test_an_ini_alone_gives_starting_values_and_owns_up_to_its_time_step(shared):
-    with keeping(Ledger()) as ledger:
-        yellowfin = read_assessment(shared / "data" / "mfcl" / "yft-2023.ini")
-        table = yellowfin.m_table()
+    yellowfin = read_assessment(shared / "data" / "mfcl" / "yft-2023.ini")
+    table = yellowfin.m_table()
     assert table["length"].iloc[[0, -1]].tolist() == pytest.approx([19.8, 141.949], abs=1e-3)
     lorenzen = 4 * np.exp(-2.12624) * 141.949 / table["length"]
     assert table["m"].to_numpy() == pytest.approx(lorenzen.to_numpy(), rel=1e-5)
     assert "starting values" in yellowfin.source("growth")
     assert yellowfin.tag_file().name == "yft-2023.tag"
-    assert [(check.name, check.passed) for check in ledger.checks] == [("assessment", False)]
+    assert [(check.name, check.passed) for check in yellowfin.checks] == [("assessment", False)]
 
 
 def test_a_quarterly_stock_synthesis_model_is_read_in_years(shared):
@@ -142,3 +140,13 @@ def test_tags_released_in_one_of_two_seasons_are_free_for_most_of_their_first_ye
     case = shared / "cases" / "assessment" / "ss3-two-seasons" / "data.ss"
     fit = natmort.fit(case, reporting=0.6, m="1", f="1")
     assert fit.estimates["estimate"][:2].tolist() == pytest.approx([0.4, 0.5], abs=0.01)
+
+
+def test_each_fishery_has_a_region_and_regions_have_neighbours(shared, skipjack):
+    areas = skipjack.areas()
+    assert [areas.region_of_fishery[fishery] for fishery in ("1", "10", "41")] == ["1", "5", "8"]
+    assert areas.sizes.tolist() == [1] * 8
+    assert np.flatnonzero(areas.touching[3]).tolist() == [1, 2, 6, 7]
+    indian = read_assessment(shared / "data" / "ss3" / "io-yft-2024-data.ss").areas()
+    assert set(indian.region_of_fishery.values()) == set(indian.regions)
+    assert indian.touching is None

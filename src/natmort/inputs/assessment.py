@@ -248,7 +248,7 @@ def doubted_part(assessment: Assessment) -> Iterator[Finding]:
 
 @RULES.rule(
     "model report",
-    f"natmort's M or length at age for an assessment is over {SAME:.0%} from that in its own report",
+    f"natmort's M or length at age for an assessment is over {SAME:.0%} from its own report's",
 )
 def against_the_report(assessment: Assessment) -> Finding | None:
     if not (comparisons := assessment.contents.comparisons):
@@ -262,6 +262,6 @@ def against_the_report(assessment: Assessment) -> Finding | None:
     return caution(
         f"By the model's other files, natmort works out {words[worst.part]} as "
         f"{worst.ours[place]:.3g} at model age {worst.ages[place]}, but {worst.report} has "
-        f"{worst.reported[place]:.3g}. The report is of another run, or natmort misreads the model.",
+        f"{worst.reported[place]:.3g}. The report is of another run, or natmort misreads it.",
         _AGREE + "run the model again. If they still differ, give natmort the numbers yourself.",
     )

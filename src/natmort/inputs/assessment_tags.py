@@ -51,8 +51,8 @@ class AssessedReporting(ByLevel):
 
 @REPORTING_RULES.rule(
     "unknown reporting",
-    f"over {MOST_UNKNOWN:.0%} of returns are from fisheries whose reporting the assessment does not "
-    "know, which widens the intervals",
+    f"over {MOST_UNKNOWN:.0%} of returns are from fisheries whose reporting the assessment does "
+    "not know, which widens the intervals",
 )
 def unknown_reporting(rates: AssessedReporting) -> Finding:
     if rates.unknown_share <= MOST_UNKNOWN:

@@ -89,7 +89,7 @@ def is_script(path: Path) -> bool:
 
 
 def script_flags(file: ModelFile, beside: Mapping[str, Path]) -> FlagSource:
-    """The last value of each flag. `beside` has the folder's files, by their names in lower case."""
+    """The last value of each flag. `beside` has the folder's files, by lower-case name."""
     values: dict[Key, int | None] = {}
     lines = _commands(file)
     for kind, number, value in _triplets(lines, beside):

@@ -170,7 +170,7 @@ class Parameters:
         return np.asarray(np.exp(np.minimum(log_m, 50)))
 
     def m_basis(self, form: int) -> np.ndarray:
-        """[age class, parameter]: log M is this times the first numbers of the row that it reads."""
+        """[age class, parameter]: log M is this times the start of the row that it reads."""
         count = self.n_ages
         free = count - max(self.flags[_LEVEL_SPLINE if form == SPLINE else _LEVEL_M] - 1, 0)
         nodes = self.flags[M_NODES] or len(np.trim_zeros(self.row(5), "b"))

@@ -19,7 +19,7 @@ _MATRICES = ("", " group flags", " active flags", " target", " penalty")
 
 
 def add_tagging(parts: Parts, own: Parameters, counts: tuple[int, int], period: float) -> None:
-    """`counts` are the fisheries and release groups, or 0. `period` is a fishing period in years."""
+    """`counts` are the fisheries and release groups, or 0. A fishing `period` is in years."""
     flags, name, (fisheries, groups) = own.flags, own.file.name, counts
     # With no flags to go by, a file that has the matrices is taken to use them.
     if flags.get(_BY_MATRICES) == 0:

@@ -24,7 +24,7 @@ class Report:
     dimensions: Dimensions
 
     def m(self) -> np.ndarray:
-        """[sex, age] in the last year, for the first pattern, settlement and area, with predators."""
+        """[sex, age] in the last year, of the first pattern, settlement and area."""
         table = self._table(r"Natural_Mortality_endyr", "Seas")
         if table is None:
             table = self._needed(r"Natural_Mortality(?![_\w])", "Seas")
