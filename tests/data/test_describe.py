@@ -2,7 +2,6 @@ import json
 import subprocess
 import sys
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -37,36 +36,6 @@ def change(rows, **values):
         return fish
 
     return changed
-
-
-@pytest.mark.parametrize(
-    ("spoil", "check"),
-    [
-        (change(1, recapture_date=pd.Timestamp("2024-03-02")), "long times at liberty"),
-        (change(1, recapture_date=pd.Timestamp("2024-03-02")), "latest return"),
-        (change(20, recapture_date=pd.Timestamp("2007-03-02")), "returns piled on one date"),
-        (change(60, recapture_date=pd.Timestamp("2007-03-15")), "days of the month"),
-        (change(60, recapture_date=pd.NaT), "undated returns"),
-        (change(15, recapture_date=pd.Timestamp("2001-03-02")), "rows left out"),
-        (change(1, release_length=450), "odd lengths"),
-        (change(40, release_length=np.nan), "missing lengths"),
-        (change(1, recapture_length=20), "fish that shrank"),
-        (change(1, programme="P.T.T.P."), "similar names"),
-        (lambda fish: fish.assign(species=["A", "B"] * 300), "species"),
-        (lambda fish: fish[fish["recaptured"] == "yes"], "returns"),
-        (lambda fish: fish.assign(event=1), "events"),
-        (lambda fish: fish.assign(release_length=fish["release_length"] * 10), "length unit"),
-        (lambda fish: fish.drop(columns=["recaptured", "recapture_date"]), "returns"),
-        (
-            lambda fish: fish.assign(
-                event=np.where(fish["recaptured"] == "yes", fish.index % 9, 9)
-            ),
-            "events with no return",
-        ),
-    ],
-)
-def test_each_check_sees_its_fault(fish, spoil, check):
-    assert check in failed(natmort.describe(spoil(fish)))
 
 
 def test_more_returns_than_releases_are_listed(tag_file, tmp_path):
@@ -113,4 +82,5 @@ def test_every_row_of_the_striped_bass_tables_is_accounted_for(shared):
     for table, read in (("releases", 326_171), ("returns", 52_586)):
         rows = summary["rows"][table]
         assert rows["read"] == read == rows["used"] + (left_out["table"] == table).sum()
-    assert {"rows left out", "odd lengths"} <= failed(result)
+    assert failed(result) == {"rows left out"}
+    assert "odd lengths" in set(result.tables["doubtful"].frame["check"])

@@ -15,6 +15,23 @@ from natmort.data.times import time_labels
 RETURN_OF_LEFT_OUT = "its release was left out"
 NO_RELEASE = "a return with no release"
 BEFORE_RELEASE = "a return before its release"
+REPEATED_TAG, SECOND_RETURN = "a repeated tag", "a second return of one fish"
+NO_TAG, NOT_RECAPTURED = "no tag number", "a return of a fish marked as not recaptured"
+FUTURE_RELEASE, FUTURE_RETURN = "a release in the future", "a return in the future"
+LEADING_ZEROS = "a tag number that matches a release but for leading zeros"
+TWO_FISH = "tag numbers that fit two fish"
+# Every other reason is an empty cell.
+CURES = {
+    LEADING_ZEROS: "Write the tag numbers alike in both files, leading zeros included.",
+    BEFORE_RELEASE: "Correct the dates, and look for swapped columns or a swapped day and month.",
+    FUTURE_RELEASE: "Correct the dates, and look for a mistyped year.",
+    FUTURE_RETURN: "Correct the dates, and look for a mistyped year.",
+    NO_RELEASE: "Add the missing releases, or correct the tag numbers.",
+    TWO_FISH: "Correct the numbers, or give both of a fish's numbers on its return.",
+    NO_TAG: "Fill in the numbers, or remove the rows of fish that were not tagged.",
+    REPEATED_TAG: "Remove the repeated rows, or give each fish its own tag number.",
+    NOT_RECAPTURED: "Make the recapture dates and the column of yes and no agree.",
+}
 ONLY_RETURNS_REMEDY = (
     "Mortality needs the fish that never came back too: give the table of releases, and this one "
     "as --returns."
@@ -42,6 +59,15 @@ def leave_out_returns(records: TagRecords, unusable: Any, reason: str) -> TagRec
         return records
     records = _listed(records, "returns", records.returns[unusable], reason)
     return replace(records, returns=records.returns[~unusable])
+
+
+def as_asked(before: TagRecords, after: TagRecords) -> TagRecords:
+    """`after`, where what it has left out since `before` went by a setting, and so is no loss."""
+    rows = after.left_out.iloc[len(before.left_out) :]
+    asked = fish_left_out(rows).groupby([rows["table"], rows["reason"]]).sum().to_dict()
+    known = after.left_out_not_selected
+    asked = {key: fish + known.get(key, 0.0) for key, fish in asked.items()}
+    return replace(after, left_out_not_selected={**known, **asked})
 
 
 def keep_releases(records: TagRecords, kept: np.ndarray) -> TagRecords:

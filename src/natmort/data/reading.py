@@ -22,6 +22,9 @@ class Reading:
     # How many tables the command was given, since `column` may be meant for any of them.
     tables: int = 1
     is_main: bool = True
+    # Under 3, a study of natmort 0.1 is repeated: a release with a blank in a factor is left out,
+    # and the last of two typed entries that overlap wins.
+    defaults: int = 3
     usage: Usage = field(default_factory=Usage)
 
     def beside(self) -> Self:

@@ -39,6 +39,8 @@ class TagRecords:
     returns: pd.DataFrame
     # The time of the file's latest return, before any selection and but for late strays.
     latest_return: float
+    # Where the table was cut at a fixed time at liberty: for how long its returns are complete.
+    years_complete: float | None = field(default=None, kw_only=True)
     # Assessment files hold releases that are already corrected for losses at tagging.
     corrected: bool = False
     # The months that one recorded time stands for, where that is less than `resolution`.
@@ -51,6 +53,12 @@ class TagRecords:
     notes: tuple[str, ...] = ()
     # What reading and screening found. Every analysis of these records shows them.
     checks: tuple[Check, ...] = ()
+    # The `table`, `row` and `check` of each record that is used, and that screening doubts.
+    doubtful: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    # As in `Reading`.
+    defaults: int = field(default=3, kw_only=True)
+    # Why the recaptures in a table of releases could not be held against the table of returns.
+    unread_recaptures: str = field(default="", kw_only=True)
     # For "releases" and "returns": the records in the file, and those that the selection passed
     # over. The rest are used or left out.
     rows_read: Mapping[str, int] = field(default_factory=dict)

@@ -150,14 +150,16 @@ class TagSettings(TableSettings):
     )
     where: Pairs = option(
         (),
-        "Keep releases with this value in any column. Repeat for more.",
+        "Keep releases with this value, or in this range, in any column, such as "
+        "release_length=40-. Repeat for more.",
         group="Selection",
         metavar="COLUMN=VALUE",
         repeat=True,
     )
     exclude: Pairs = option(
         (),
-        "Leave out releases with this value in any column, such as event=E07. Repeat for more.",
+        "Leave out releases with this value, or in this range, in any column, such as event=E07. "
+        "Repeat for more.",
         group="Selection",
         metavar="COLUMN=VALUE",
         repeat=True,

@@ -105,6 +105,13 @@ def resolve_timing(
     )
 
 
+def steps_complete(records: TagRecords, step: Resolution) -> int:
+    """The most steps for which fish can be followed, in a table that may have been cut short."""
+    if records.years_complete is None:
+        return _MOST_STEPS
+    return max(math.floor(records.years_complete * 12 / MONTHS[step] + _NUDGE), 1)
+
+
 def last_label(timing: Timing) -> str:
     """The default of `--last`, as it would be typed."""
     return time_label(timing.end - timing.step_years / 2, timing.step).replace(" ", "")

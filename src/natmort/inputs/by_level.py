@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from natmort.data.levels import as_levels, cell_text
+from natmort.data.levels import BLANK, as_levels, cell_text
 from natmort.data.times import year_range
 from natmort.errors import InputError
 from natmort.inference.uncertain import Uncertain
@@ -64,15 +64,20 @@ class ByLevel:
         fits = np.all([self._fits(name, distinct[name]) for name in self.by], axis=0)
         rank = self.levels.notna().sum(axis=1).to_numpy() if self.rank is None else self.rank
         detail = np.where(fits, 1 + rank, 0)
-        rivals = (detail == detail.max(axis=1, keepdims=True, initial=1)).sum(axis=1)
-        for faulty, fault in (
-            (rivals > 1, "has more than one {} for {}; keep one"),
-            ((rivals == 0) & strict, "has no {} for {}; add one"),
-        ):
-            if faulty.any():
-                which = level_words(distinct.iloc[faulty.argmax()].astype(object).fillna("(none)"))
-                raise InputError(f"{self.origin.name} {fault.format(self.what, which)}")
-        return np.where(rivals == 1, detail.argmax(axis=1), -1)[case]
+        best, winner = detail == detail.max(axis=1, keepdims=True, initial=1), detail.argmax(axis=1)
+        # Rows that tie do no harm if they agree.
+        rivals = best & (self.value != self.value[winner, None])
+        unclear, lacking = rivals.any(axis=1) & (best.sum(axis=1) > 1), ~best.any(axis=1)
+        if (faulty := unclear | (lacking & strict)).any():
+            own = distinct.iloc[faulty.argmax()].astype(object).fillna(BLANK)
+            fault = f"has no {self.what} for {level_words(own)}; add one"
+            if unclear[faulty.argmax()]:
+                fault = (
+                    f"has more than one {self.what} for {level_words(own)}; keep one, or add one "
+                    f"that names all those levels, as {':'.join(own)}=NUMBER or a row of a table"
+                )
+            raise InputError(f"{self.origin.name} {fault}")
+        return np.where(lacking, -1, winner)[case]
 
     @property
     def length_edges(self) -> np.ndarray:

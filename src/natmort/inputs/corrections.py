@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from natmort.data.levels import level_key
 from natmort.errors import InputError
 from natmort.inference.result import Check
+from natmort.inference.rules import Finding, Rulebook, caution, judge, passed
 from natmort.inference.uncertain import Uncertain
-from natmort.inference.verdicts import verdict
 from natmort.inputs.matching import NEGLIGIBLE_SHARE
 from natmort.inputs.origin import Origin, given_by, open_result
 from natmort.inputs.settings import CONDITIONS
@@ -122,33 +122,50 @@ def match_corrections(
         shares.append(f"{fish[takes].sum():,.0f} releases {level}")
         coarser += fish[takes].sum() / fish.sum() * (depth < len(given.by))
     note = f"Corrections for tagging conditions were applied to {'; '.join(shares)}."
-    fault = (
-        f"The corrections are by {', '.join(given.by)}, and {coarser:.0%} of these releases are in "
-        "no such group. They take the mean of a wider one."
-    )
-    check = verdict(
-        "corrections levels",
-        fault if coarser > NEGLIGIBLE_SHARE else None,
-        "The corrections have a value for the groups of these releases.",
-        "Run 'natmort conditions' on these releases, with --by columns that they have.",
-    )
     # In a file with neither, the releases may rightly be scaled, or of other fish.
     same_file = "event" in wanted or set(CONDITIONS) & set(releases)
-    checks = (check, _check_same_fish(given, others * bool(same_file), told_apart))
+    seen = Applied(given, coarser, others if same_file else 0.0, told_apart)
+    checks = judge(seen, CORRECTION_RULES).checks
     return Matched(group, _from_draws(np.vstack(found), np.bincount(group, fish)), (note,), checks)
 
 
-def _check_same_fish(given: Corrections, others: float, told_apart: Sequence[str]) -> Check:
+@dataclass(frozen=True)
+class Applied:
+    given: Corrections
+    # The shares of the releases that have no group of their own, and that were not the study's.
+    without_group: float
+    other_fish: float
+    told_apart: Sequence[str]
+
+
+CORRECTION_RULES = Rulebook[Applied]()
+
+
+@CORRECTION_RULES.rule("corrections levels", "over 2% of releases are in no group of --corrections")
+def ungrouped(seen: Applied) -> Finding:
+    if seen.without_group <= NEGLIGIBLE_SHARE:
+        return passed("The corrections have a value for the groups of these releases.")
+    return caution(
+        f"The corrections are by {', '.join(seen.given.by)}, and {seen.without_group:.0%} of these "
+        "releases are in no such group. They take the mean of a wider one.",
+        "Run 'natmort conditions' on these releases, with --by columns that they have.",
+    )
+
+
+@CORRECTION_RULES.rule(
+    "corrected fish", "the corrections are means over other fish, or over a factor of M or F"
+)
+def other_fish(seen: Applied) -> Finding:
     """A group's correction is a mean over its taggers and conditions, and suits only that mix."""
+    given = seen.given
     averaged = [name for name in CONDITIONS if name in given.terms and name not in given.by]
     said = f"Each correction is a mean over the fish of one {', '.join(given.by) or 'programme'}"
-    fault = None
-    if apart := [name for name in averaged if name in told_apart]:
-        fault = f"{said}, so what differs by {apart[0]} is left in the rates."
-    elif averaged and others > _OTHER_FISH:
-        fault = f"{said}, and this fit has more or fewer fish in those groups."
     remedy = f"Run 'natmort conditions' on all the fish, with --by {','.join(averaged)}."
-    return verdict("corrected fish", fault, "The corrections are means over these fish.", remedy)
+    if apart := [name for name in averaged if name in seen.told_apart]:
+        return caution(f"{said}, so what differs by {apart[0]} is left in the rates.", remedy)
+    if averaged and seen.other_fish > _OTHER_FISH:
+        return caution(f"{said}, and this fit has more or fewer fish in those groups.", remedy)
+    return passed("The corrections are means over these fish.")
 
 
 def _from_draws(samples: np.ndarray, fish: np.ndarray) -> Uncertain:

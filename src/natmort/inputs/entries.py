@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from natmort.data.formats.fates import fate_named
 from natmort.data.levels import level_key
 from natmort.errors import InputError, suggest
 from natmort.inference.storage import is_result
 from natmort.inputs.by_level import as_text_levels
 from natmort.inputs.origin import is_table
+from natmort.inputs.rewards import amount_of, same_reward
 from natmort.settings import check_share
 
 ESTIMATE = "estimate"
@@ -21,11 +23,29 @@ Known = Mapping[str, Iterable[str]]
 
 @dataclass(frozen=True)
 class Entries:
-    """From the most general to the most particular, so that a later one overrides."""
+    """From the most general to the most particular."""
 
     levels: pd.DataFrame
     # NaN for one that is to be estimated.
     values: np.ndarray
+
+    def ranks(self, defaults: int) -> np.ndarray:
+        """Which wins where entries overlap: the one that names more levels, whatever their order.
+
+        A reward whose rate is above all others is a high reward, which holds for any fishery or
+        fate. In a study with older `defaults`, the later entry wins.
+        """
+        if defaults < 3:
+            return np.arange(len(self.values))
+        ranks = self.levels.notna().sum(axis=1).to_numpy()
+        if "reward" not in self.levels:
+            return ranks
+        rewards = self.levels["reward"]
+        is_paid = rewards.notna() & (rewards.map(amount_of, na_action="ignore") != 0)
+        others = np.nan_to_num(self.values[rewards.isna()]).max(initial=0)
+        is_high = is_paid & (self.values > others)
+        # A more particular entry of the same reward still comes first.
+        return np.asarray(ranks + self.levels.shape[1] * rewards.isin(rewards[is_high]))
 
 
 def is_typed(source: Any) -> bool:
@@ -44,9 +64,10 @@ def read_entries(
     parts = (part.rpartition("=") for part in str(source).split(",") if part.strip())
     entries = [(names.strip(), text.strip()) for names, _, text in parts]
     entries.sort(key=lambda entry: bool(entry[0]) + entry[0].count(":"))
-    keys = [level_key(names) for names, _ in entries]
-    for names, _ in entries:
-        if keys.count(level_key(names)) > 1:
+    named = [levels_named(names, known, flag) for names, _ in entries]
+    keys = [{factor: level_key(level) for factor, level in own.items()} for own in named]
+    for (names, _), key in zip(entries, keys, strict=True):
+        if keys.count(key) > 1:
             which = f"'{names}' has" if names else "there is"
             raise InputError(
                 f"{flag}: {which} more than one value; give one, with a point for the decimal mark"
@@ -55,7 +76,7 @@ def read_entries(
         np.nan if may_estimate and text.lower() == ESTIMATE else _number(text, flag, share)
         for _, text in entries
     ]
-    levels = pd.DataFrame([levels_named(names, known, flag) for names, _ in entries])
+    levels = pd.DataFrame(named)
     return Entries(as_text_levels(levels.reindex(range(len(entries)))), np.array(values))
 
 
@@ -66,6 +87,8 @@ def levels_named(names: str, known: Known, flag: str) -> dict[str, str]:
     whole = any(level_key(names) in own for own in keys.values())
     found: dict[str, str] = {}
     for name in filter(None, map(str.strip, [names] if whole else names.split(":"))):
+        if not any(level_key(name) in own for own in keys.values()):
+            name = _as_spelt(name, known)
         factors = [own for own in keys if level_key(name) in keys[own] and own not in found]
         kinds = " or ".join(own.replace("_", " ") for own in factors or known)
         if len(factors) > 1:
@@ -78,6 +101,14 @@ def levels_named(names: str, known: Known, flag: str) -> dict[str, str]:
             )
         found[factors[0]] = name
     return found
+
+
+def _as_spelt(name: str, known: Known) -> str:
+    """A fate or a reward in the tags' own words, as harvested for kept, or $100 for 100."""
+    rewards = [own for own in known.get("reward", ()) if same_reward(own, name)]
+    if len(rewards) == 1:
+        return rewards[0]
+    return (fate_named(name) if "fate" in known else None) or name
 
 
 def _number(text: str, flag: str, share: bool) -> float:

@@ -10,8 +10,6 @@ import pandas as pd
 from natmort.biology.growth import GrowthCurve, Richards, VonBertalanffy
 from natmort.data.reading import Reading
 from natmort.errors import InputError
-from natmort.inference.ledger import carry
-from natmort.inference.result import Check
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.curves import growth_curve, numbers_in
@@ -104,17 +102,16 @@ def _of_curve(curve: GrowthCurve, errors: tuple[float, ...], origin: Origin) -> 
 
 def _from_model(source: Any, errors: tuple[float, ...], flag: str) -> Growth:
     # Imported late, since a curve from numbers needs no reader of files.
-    from natmort.data.formats.model_folders import read_contents
+    from natmort.inputs.assessment import read_assessment
 
-    with blaming(flag):
-        model = read_contents(source, fitted=False)
-        if not model.growth:
-            raise InputError(f"{model.missing['growth']}; give the curve as LINF,K,T0")
-    (sex, curve), *others = model.growth.items()
-    if doubts := [model.doubts[part] for part in ("step", "growth") if part in model.doubts]:
-        carry(Check("assessment", False, " ".join(doubts), f"Give {flag} LINF,K,T0."))
-    note = f"Growth{f' of {sex}s' * bool(others)} is the assessment's: {model.sources['growth']}."
-    return _of_curve(curve, errors, origin_of(source, flag, (note,)))
+    model = read_assessment(source, flag, fitted=False)
+    if not (curves := model.take("growth")):
+        raise InputError(f"{flag}: {model.contents.missing['growth']}; give the curve as LINF,K,T0")
+    (sex, curve), *others = curves.items()
+    whose = f" of {sex}s" if others else ""
+    note = f"Growth{whose} is the assessment's: {model.contents.sources['growth']}."
+    origin = replace(origin_of(source, flag, (note,)), doubts=tuple(model.checks))
+    return _of_curve(curve, errors, origin)
 
 
 def _from_result(source: Any, flag: str) -> Growth:

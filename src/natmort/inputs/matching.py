@@ -1,19 +1,17 @@
 """Matching an input's levels to a set of fish, and saying where they do not match."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from natmort.biology.growth import GrowthCurve
-from natmort.data.levels import as_levels
+from natmort.data.levels import BLANK, as_levels, with_blank_level
 from natmort.data.records import FATES, TagRecords
 from natmort.data.screening.selection import find_column
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.rules import listing
-from natmort.inference.verdicts import verdict
+from natmort.inference.rules import Finding, Rulebook, caution, listing, passed
 from natmort.inputs.by_level import ByLevel, level_words
 
 # What a return itself says.
@@ -34,7 +32,8 @@ def release_factor(releases: pd.DataFrame, name: str) -> pd.Series | None:
         return np.floor(share * _PARTS_OF_YEAR[name]) + 1 if name != "release_year" else year
     if name == "release_length" and "length" in releases:
         return np.floor(releases["length"] / LENGTH_CLASS_CM + 1e-9) * LENGTH_CLASS_CM
-    return releases.get(name)
+    values = releases.get(name)
+    return with_blank_level(values) if values is not None and values.dtype == "category" else values
 
 
 def needed_columns(factors: Iterable[str]) -> list[str]:
@@ -69,6 +68,7 @@ def known_levels(records: TagRecords, factors: Iterable[str]) -> dict[str, list[
     tables = {name: records.returns if name in RECORDED else records.releases for name in factors}
     return {
         name: list(FATES if name == "fate" else as_levels(own[name]).categories)
+        + ([BLANK] if name not in RECORDED and own[name].hasnans else [])
         for name, own in tables.items()
         if name in own
     }
@@ -76,24 +76,27 @@ def known_levels(records: TagRecords, factors: Iterable[str]) -> dict[str, list[
 
 def with_our_factors(
     given: ByLevel, records: TagRecords, growth: GrowthCurve | None = None
-) -> tuple[ByLevel, list[Check]]:
-    """By the tags' own columns. A side study's values are averaged over factors that they lack."""
+) -> tuple[ByLevel, tuple[str, ...]]:
+    """By the tags' own columns, and the factors that they lack.
+
+    A side study's values are averaged over those, and any other's are refused.
+    """
     ours = {name: _our_name(name, records, growth) for name in given.by}
-    absent = [name for name, own in ours.items() if own is None]
-    checks = []
-    if absent:
-        which, flag = " and ".join(absent).replace("_", " "), f"--column {absent[0]}=HEADER"
-        remedy = "give --growth" if absent == ["length"] and growth is None else f"give {flag}"
-        cause = (
-            f"the {given.what}s go by {which}, which is not known for the fish of {records.name}"
+    absent = tuple(name for name, own in ours.items() if own is None)
+    if absent and given.tags is None:
+        remedy = f"give --column {absent[0]}=HEADER"
+        if absent == ("length",) and growth is None:
+            remedy = "give --growth"
+        raise InputError(
+            f"{given.origin.name}: the {given.what}s go by {_in_words(absent)}, which is not known "
+            f"for the fish of {records.name}; {remedy}, or drop that column"
         )
-        if given.tags is None:
-            raise InputError(f"{given.origin.name}: {cause}; {remedy}, or drop that column")
-        given = given.without(absent)
-        fault = f"In {given.origin.name}, {cause}. So they were averaged over it."
-        remedy = f"If you can, {remedy}. Or run that study again without {which} in its --by."
-        checks.append(Check(_check_name(given), False, fault, remedy))
-    return replace(given, levels=given.levels.rename(columns=ours)), checks
+    given = given.without(absent) if absent else given
+    return replace(given, levels=given.levels.rename(columns=ours)), absent
+
+
+def _in_words(factors: Iterable[str]) -> str:
+    return " and ".join(factors).replace("_", " ")
 
 
 def _our_name(name: str, records: TagRecords, growth: GrowthCurve | None) -> str | None:
@@ -110,14 +113,42 @@ def _our_name(name: str, records: TagRecords, growth: GrowthCurve | None) -> str
     return None if name in ("age", "time") else find_column(records, name)
 
 
-def check_matched(given: ByLevel, cases: pd.DataFrame, counts: np.ndarray) -> list[Check]:
-    """A side study may lack some levels of the fish, which then take its overall value."""
+@dataclass(frozen=True)
+class Matching:
+    """An input, and the tags that take their values from it."""
+
+    given: ByLevel
+    averaged_over: tuple[str, ...]
+    cases: pd.DataFrame
+    counts: np.ndarray
+
+
+LEVEL_RULES = Rulebook[Matching]()
+
+
+@LEVEL_RULES.rule("... levels", "a side study lacks a level, or goes by what the fish lack")
+def levels(seen: Matching) -> Finding | None:
+    """Fish of a level that a side study lacks take its overall value."""
+    given, name = seen.given, f"{seen.given.what.split()[0]} levels"
+    if seen.averaged_over:
+        which = _in_words(seen.averaged_over)
+        option = f"--column {seen.averaged_over[0]}=HEADER"
+        return caution(
+            f"In {given.origin.name}, the {given.what}s go by {which}, which is not known for "
+            "these fish. So they were averaged over it.",
+            f"If you can, give {'--growth' if which == 'length' else option}. Or run that study "
+            f"again without {which} in its --by.",
+            name=name,
+        )
     if given.tags is None or not given.by:
-        return []
-    known = cases[list(given.by)].notna().all(axis=1).to_numpy()
-    cases, counts = cases.loc[known, list(given.by)], counts[known]
+        return None
+    known = seen.cases[list(given.by)].notna().all(axis=1).to_numpy()
+    cases, counts = seen.cases.loc[known, list(given.by)], seen.counts[known]
     overall, total = given.rows_for(cases) == 0, max(counts.sum(), 1e-300)
-    fault = None
+    remedy = (
+        "Select the releases that the study covers, with --years or --where. If a level is only "
+        "spelt in two ways, spell it alike."
+    )
     if counts[overall].sum() > NEGLIGIBLE_SHARE * total:
         lacking = cases[overall].drop(columns="length", errors="ignore")
         lacking = lacking.assign(**({"year": lacking["year"] // 1} if "year" in lacking else {}))
@@ -129,7 +160,8 @@ def check_matched(given: ByLevel, cases: pd.DataFrame, counts: np.ndarray) -> li
             f"{given.origin.name} has no {given.what} for {listing(names)}. So "
             f"{counts[overall].sum() / total:.0%} of these tags take the overall one."
         )
-    elif "length" in given.by:
+        return caution(fault, remedy, name=name)
+    if "length" in given.by:
         low, high = given.length_edges[0], given.length_edges[-1] + LENGTH_CLASS_CM
         beyond = counts[~cases["length"].between(low, high)].sum() / total
         if beyond > _MOST_BEYOND_LENGTHS:
@@ -137,17 +169,10 @@ def check_matched(given: ByLevel, cases: pd.DataFrame, counts: np.ndarray) -> li
                 f"{given.origin.name} covers {low:g} to {high:g} cm. So {beyond:.0%} of these "
                 f"tags take the {given.what} of the nearest length."
             )
+            return caution(fault, remedy, name=name)
     fine = f"{given.origin.name} has a {given.what} for the levels of these tags."
-    remedy = (
-        "Select the releases that the study covers, with --years or --where. If a level is only "
-        "spelt in two ways, spell it alike."
-    )
-    return [verdict(_check_name(given), fault, fine, remedy)]
+    return passed(fine, name=name)
 
 
 def as_word(level: object) -> str:
     return f"{level:g}" if isinstance(level, float) else str(level)
-
-
-def _check_name(given: ByLevel) -> str:
-    return f"{given.what.split()[0]} levels"

@@ -11,20 +11,20 @@ from natmort.data.files.columns import STANDARD, Column, required
 from natmort.data.files.tables import read_table
 from natmort.data.formats.fates import fate_named
 from natmort.data.formats.side_tables import FisheryGroups, refuse_empty
-from natmort.data.levels import as_levels, level_key
+from natmort.data.levels import as_levels, level_key, with_blank_level
 from natmort.data.reading import Reading
 from natmort.data.records import FATES, TagRecords
-from natmort.data.screening.looks import typed
 from natmort.data.times import year_range
 from natmort.errors import InputError
 from natmort.inference.result import Check, Result
-from natmort.inference.rules import listing
+from natmort.inference.rules import judge, listing, typed
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.entries import is_typed, read_entries
 from natmort.inputs.matching import (
-    check_matched,
+    LEVEL_RULES,
+    Matching,
     known_levels,
     release_cases,
     return_cases,
@@ -59,7 +59,7 @@ def read_reporting(
         entries = read_entries(source, FLAG, known, may_estimate=may_estimate)
         variances = np.diag(np.where(entries.values > 0, (se or 0.0) ** 2, 0.0))
         values = Uncertain.from_covariance(entries.values, variances, **_FORM)
-        rates = ByLevel(WHAT, entries.levels, values, Origin(FLAG), np.arange(len(values)))
+        rates = ByLevel(WHAT, entries.levels, values, Origin(FLAG), entries.ranks(records.defaults))
     elif se is not None:
         whose = (
             "the result has its own errors" if is_result(source) else "a table has a column 'se'"
@@ -151,7 +151,9 @@ class RewardRates(ByLevel):
     rewards: tuple[list[str], list[str]] = ([], [])
 
     def for_every_reward(self, records: TagRecords) -> ByLevel:
-        found, rows = list(map(str, records.releases["reward"].dropna().unique())), len(self.values)
+        rewards, rows = records.releases["reward"], len(self.values)
+        rewards = with_blank_level(rewards) if records.defaults >= 3 else rewards.dropna()
+        found = list(map(str, rewards.unique()))
         # As these tags spell them.
         standard, high = (
             [own for own in found if any(same_reward(own, label) for label in labels)]
@@ -182,17 +184,19 @@ def reporting_for(
     rates: ByLevel, records: TagRecords, groups: FisheryGroups | None, growth: GrowthCurve | None
 ) -> tuple[ByLevel, list[Check]]:
     """The rates by these tags' own columns and groups of fisheries, and the checks on that."""
-    rates, checks = with_our_factors(rates, records, growth)
+    rates, absent = with_our_factors(rates, records, growth)
     if isinstance(rates, RewardRates) and "reward" in records.releases:
         rates = rates.for_every_reward(records)
-    if not rates.by:
-        return rates, checks
+    if not (rates.by or absent):
+        return rates, []
     cases, counts = return_cases(records, rates.by, growth), records.returns["count"].to_numpy()
-    if groups is None or "fishery" not in rates.by:
-        return rates, checks or check_matched(rates, cases, counts)
-    group = groups.group_of(cases["fishery"])
-    cases["fishery"] = _as_named(rates, cases["fishery"], groups)
-    checks = checks or check_matched(rates, cases, counts)
+    group = None
+    if groups is not None and "fishery" in rates.by:
+        group = groups.group_of(cases["fishery"])
+        cases["fishery"] = _as_named(rates, cases["fishery"], groups)
+    checks = list(judge(Matching(rates, absent, cases, counts), LEVEL_RULES).checks)
+    if group is None:
+        return rates, checks
     members = pd.Series(counts).groupby([group, cases["fishery"]], observed=True).sum()
     if all(own == name for own, name in members.index):
         return rates, checks
@@ -243,4 +247,13 @@ def _by_group(
     if not len(kept):
         rates.rows_for(every)
     values = rates.values.mixed(caught[kept] / caught[kept].sum(axis=1, keepdims=True))
-    return ByLevel(WHAT, levels, values, rates.origin)
+    spread = pd.Series(rates.value[row])[row >= 0].groupby([every["group"], cell], observed=True)
+    mixed = (spread.max() - spread.min() > 1e-9).groupby(level=0, observed=True).any()
+    origin = rates.origin
+    if mixed.any():
+        origin = origin.noting(
+            f"Reporting rates were averaged over the fisheries of "
+            f"{listing(list(mixed.index[mixed]))}, by their recaptures. If their shares change "
+            "with size or time, keep them in separate groups."
+        )
+    return ByLevel(WHAT, levels, values, origin)

@@ -6,16 +6,18 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from natmort.data.levels import as_levels
+from natmort.data.levels import BLANK, as_levels
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inference.result import Check, Result
+from natmort.inference.rules import Finding, Remedy, Rulebook, caution, judge
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.entries import Entries, is_typed, read_entries
 from natmort.inputs.matching import (
+    LEVEL_RULES,
     NEGLIGIBLE_SHARE,
-    check_matched,
+    Matching,
     known_levels,
     release_cases,
     with_our_factors,
@@ -58,10 +60,6 @@ class TagLoss:
         parts = (self.shedding.values, self.shedding_rate.values)
         return any(own.value.any() or not own.is_exact for own in parts)
 
-    @property
-    def at_release(self) -> bool:
-        return bool(self.shedding.value.any() or self.tag_mortality.value.any())
-
     def kinds_of(self, cases: pd.DataFrame) -> "Kinds":
         tags = tag_counts(cases[TAGS]) if self.counts_tags else np.ones(len(cases))
         return Kinds(tags=tags, **{name: own.rows_for(cases) for name, own in self.parts.items()})
@@ -81,29 +79,15 @@ class TagLoss:
         parts: dict[str, ByLevel] = {}
         checks: dict[str, Check] = {}
         for name, part in self.parts.items():
-            parts[name], found = with_our_factors(part, records)
+            parts[name], absent = with_our_factors(part, records)
             cases = release_cases(records.releases, parts[name].by)
-            found = found or check_matched(parts[name], cases, records.releases["count"].to_numpy())
-            checks |= {check.name: check for check in found}
+            seen = Matching(parts[name], absent, cases, records.releases["count"].to_numpy())
+            checks |= {check.name: check for check in judge(seen, LEVEL_RULES).checks}
         several = self.sheds and TAGS in records.releases
         several = several and np.nanmax(tag_counts(records.releases[TAGS]), initial=1) > 1
-        if self.sheds and not several and (spare := _returned_with_spare_tags(records)):
-            fault = (
-                f"{spare:,.0f} fish came back with two tags or more, but every fish is taken to "
-                "have had one. Shedding is then overstated, and M too low."
-            )
-            remedy = f"Add a column {TAGS}, or name it with --column {TAGS}=HEADER."
-            checks["spare"] = Check("tags on a fish", False, fault, remedy)
-        if records.corrected and (self.at_release or corrected):
-            fault = (
-                f"Releases in files like {records.name} are usually corrected already for losses "
-                "at tagging, and this analysis corrects them again."
-            )
-            remedy = (
-                "Unless its releases are raw, drop --shedding, --tag-mortality and --corrections."
-            )
-            checks["twice"] = Check("double correction", False, fault, remedy)
-        return replace(self, **parts, counts_tags=bool(several)), list(checks.values())
+        loss = replace(self, **parts, counts_tags=bool(several))
+        own = judge(Losses(loss, records, corrected), TAG_LOSS_RULES).checks
+        return loss, [*checks.values(), *own]
 
 
 @dataclass(frozen=True)
@@ -116,16 +100,53 @@ class Kinds:
     tags: np.ndarray
 
 
-def _returned_with_spare_tags(records: TagRecords) -> float:
-    returns = records.returns
-    if "tags_returned" not in returns:
-        return 0.0
+@dataclass(frozen=True)
+class Losses:
+    loss: TagLoss
+    records: TagRecords
+    has_corrections: bool
+
+
+TAG_LOSS_RULES = Rulebook[Losses]()
+
+
+@TAG_LOSS_RULES.rule("tags on a fish", "there is shedding, and fish return more tags than they had")
+def spare_tags(seen: Losses) -> Finding | None:
+    returns = seen.records.returns
+    if not seen.loss.sheds or seen.loss.counts_tags or "tags_returned" not in returns:
+        return None
     spare = returns["count"][returns["tags_returned"] > 1].sum()
-    return float(spare if spare > NEGLIGIBLE_SHARE * returns["count"].sum() else 0)
+    if spare <= NEGLIGIBLE_SHARE * returns["count"].sum():
+        return None
+    return caution(
+        f"{spare:,.0f} fish came back with two tags or more, but every fish is taken to have had "
+        "one. Shedding is then overstated, and M too low.",
+        f"Add a column {TAGS}, or name it with --column {TAGS}=HEADER.",
+    )
+
+
+@TAG_LOSS_RULES.rule("double correction", "losses at tagging are applied to corrected releases")
+def double_correction(seen: Losses) -> Finding | None:
+    loss = seen.loss
+    again = [name for name in ("shedding", "tag_mortality") if loss.parts[name].value.any()]
+    again += ["corrections"] if seen.has_corrections else []
+    if not seen.records.corrected or not again:
+        return None
+    change: dict[str, Any] = dict.fromkeys(again)
+    change |= {f"{name}_se": None for name in again if name in LOSSES}
+    remedy = f"Unless its releases are raw, drop {' and '.join(map(flag_name, again))}."
+    if "shedding" in again and loss.shedding.tags is not None:
+        # That study also gives the later loss of tags, which still applies.
+        remedy, change = f"{remedy} Give that study's rate as --shedding-rate.", {}
+    return caution(
+        f"Releases in files like {seen.records.name} are usually corrected already for losses at "
+        "tagging, and this analysis corrects them again.",
+        Remedy(remedy, change),
+    )
 
 
 def tag_counts(column: pd.Series) -> np.ndarray:
-    levels = as_levels(column)
+    levels = as_levels(column.mask(column == BLANK))
     counts = pd.to_numeric(levels.categories, errors="coerce").to_numpy(float)
     if (odd := ~np.isin(counts, range(1, 10))).any():
         raise InputError(
@@ -182,8 +203,11 @@ def _typed(settings: LossSettings, names: tuple[str, ...], records: TagRecords) 
         np.repeat(names, sizes),
     )
     places = np.split(np.arange(len(joint)), np.cumsum(sizes)[:-1])
+    defaults = records.defaults
     return [
-        ByLevel(LOSSES[name], own.levels, joint.take(rows), Origin(flag_name(name)), rows)
+        ByLevel(
+            LOSSES[name], own.levels, joint.take(rows), Origin(flag_name(name)), own.ranks(defaults)
+        )
         for name, own, rows in zip(names, entries, places, strict=True)
     ]
 

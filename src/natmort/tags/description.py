@@ -5,13 +5,14 @@ import numpy as np
 from natmort.data.left_out import count_reasons
 from natmort.data.records import TagRecords
 from natmort.data.screening import summary
-from natmort.data.screening.looks import rows_in_doubt
-from natmort.data.screening.oddities import look_ahead
+from natmort.data.screening.ahead import AHEAD_RULES
 from natmort.data.settings import DescribeSettings
-from natmort.data.tags import read_and_screen
+from natmort.data.tags import SCREENING, read_tags
 from natmort.data.times import time_label
 from natmort.inference.result import Result, Table, estimates_table
+from natmort.inference.rules import judge
 
+RULEBOOKS = (*SCREENING, AHEAD_RULES)
 _FORMATS = {
     "mfcl": "a MULTIFAN-CL tag file",
     "ss3": "a Stock Synthesis data file",
@@ -27,17 +28,18 @@ _FACTORS |= {"reward": False, "event": False}
 
 
 def describe_tags(settings: DescribeSettings) -> Result:
-    records, looks = read_and_screen(settings, for_estimates=False)
+    records = read_tags(settings, for_estimates=False)
     totals = summary.totals(records)
     tables = _tables(records)
-    if not (doubtful := rows_in_doubt(records, looks)).empty:
-        tables["doubtful"] = Table("Rows that were used, and look wrong", doubtful, bulky=True)
+    if len(records.doubtful):
+        title = "Rows that were used, and look wrong"
+        tables["doubtful"] = Table(title, records.doubtful, bulky=True)
     return Result(
         command="describe",
         estimates=estimates_table(
             [{"quantity": "return_rate", "estimate": totals["returned"] / totals["released"]}]
         ),
-        checks=tuple(look_ahead(records)),
+        checks=(*records.checks, *judge(records, AHEAD_RULES).checks),
         released=float(totals["released"]),
         returned=float(totals["returned"]),
         findings=_findings(records, totals),

@@ -11,6 +11,8 @@ from natmort.data.tags import read_tags
 from natmort.inference.many_fits.job import one_thread
 from natmort.inference.result import Result, Table
 from natmort.inputs.assessment_tags import AssessedReporting
+from natmort.inputs.corrections import CORRECTION_RULES
+from natmort.inputs.rulebooks import TAGS_AND_INPUTS
 from natmort.tags.findings import answer, overview, tables, wording
 from natmort.tags.findings.assumptions import assumptions
 from natmort.tags.findings.quantities import (
@@ -31,7 +33,7 @@ from natmort.tags.planning.spec import NO_LENGTHS, read_spec
 from natmort.tags.rules.judging import BOOKS, judge_fit
 from natmort.tags.settings import FitSettings
 
-RULEBOOKS = BOOKS
+RULEBOOKS = (*TAGS_AND_INPUTS, CORRECTION_RULES, *BOOKS)
 _CURVES = {
     F_BY_TIME: "F through time",
     F_BY_EVENT: "F by event",

@@ -32,6 +32,7 @@ from natmort.data.files.values import (
 from natmort.data.levels import as_levels, as_tag_numbers
 from natmort.data.reading import Reading
 from natmort.errors import InputError, suggest
+from natmort.inference.result import Check
 from natmort.settings import Usage
 
 
@@ -53,6 +54,8 @@ class UserTable:
     # The columns of years that were written as seasons, such as 2001-02.
     seasons: tuple[str, ...] = ()
     usage: Usage = field(default_factory=Usage)
+    # What screening found, once rows were selected.
+    checks: tuple[Check, ...] = ()
 
     def refuse(self, faulty: Any, column: str, fault: str) -> None:
         """Raise an error at the first row that a mask picks, if any. `fault` follows the value."""

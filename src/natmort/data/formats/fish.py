@@ -19,6 +19,10 @@ from natmort.data.formats.releases import (
 from natmort.data.formats.tag_numbers import join, numbers_in, positions, without_second_numbers
 from natmort.data.formats.timing import Timing, coarsest, read_timing, read_timings, timing_columns
 from natmort.data.left_out import (
+    NO_TAG,
+    NOT_RECAPTURED,
+    REPEATED_TAG,
+    SECOND_RETURN,
     leave_out_early_returns,
     leave_out_releases,
     leave_out_returns,
@@ -26,9 +30,6 @@ from natmort.data.left_out import (
 )
 from natmort.data.records import Resolution, TagRecords
 from natmort.errors import InputError
-
-REPEATED_TAG = "a repeated tag"
-SECOND_RETURN = "a second return of one fish"
 
 
 def read_fish(table: UserTable) -> TagRecords:
@@ -55,7 +56,7 @@ def read_fish(table: UserTable) -> TagRecords:
     records = dated_by_liberty(without_second_numbers(records))
     if "recaptured" in table.mapping:
         denied = ~table.frame["recaptured"].to_numpy(bool, na_value=True)[is_return]
-        records = leave_out_returns(records, denied, "a return of a fish marked as not recaptured")
+        records = leave_out_returns(records, denied, NOT_RECAPTURED)
     records = _leave_out_impossible(leave_out_incomplete(records))
     if "tag_id" in table.mapping:
         records = _leave_out_repeated_rows(records)
@@ -83,8 +84,8 @@ def read_joined(release_table: UserTable, return_table: UserTable) -> TagRecords
             )
     records = records_of("joined", tables, resolution, releases, returns, *notes)
     records = replace(records, recovery_matrix=_is_matrix(recaptured, resolution, False))
-    records = leave_out_releases(records, releases["tag_id"].isna(), "no tag number")
-    records = leave_out_returns(records, returns["tag_id"].isna(), "no tag number")
+    records = leave_out_releases(records, releases["tag_id"].isna(), NO_TAG)
+    records = leave_out_returns(records, returns["tag_id"].isna(), NO_TAG)
     numbers_read = numbers_in(records.releases)
     records = leave_out_future(leave_out_incomplete(records))
     records = leave_out_releases(records, _repeats(records.releases), REPEATED_TAG)

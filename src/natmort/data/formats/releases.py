@@ -11,7 +11,12 @@ from natmort.data.formats.fates import read_fates
 from natmort.data.formats.liberty import YEARS
 from natmort.data.formats.tag_numbers import SECOND
 from natmort.data.formats.timing import Timing, timing_columns
-from natmort.data.left_out import leave_out_releases, leave_out_returns
+from natmort.data.left_out import (
+    FUTURE_RELEASE,
+    FUTURE_RETURN,
+    leave_out_releases,
+    leave_out_returns,
+)
 from natmort.data.levels import as_levels
 from natmort.data.records import Resolution, TagRecords
 from natmort.data.times import PERIODS_PER_YEAR, time_labels, time_of_dates
@@ -139,8 +144,8 @@ def leave_out_future(records: TagRecords) -> TagRecords:
     if 2 * future.sum() > len(future):
         note = f"Most releases in {records.name} are dated in the future, and were kept."
         return replace(records, notes=(*records.notes, note))
-    records = leave_out_releases(records, future, "a release in the future")
-    return leave_out_returns(records, records.returns["time"] > now, "a return in the future")
+    records = leave_out_releases(records, future, FUTURE_RELEASE)
+    return leave_out_returns(records, records.returns["time"] > now, FUTURE_RETURN)
 
 
 def _events(table: UserTable, times: np.ndarray, resolution: Resolution) -> pd.Categorical:

@@ -24,8 +24,6 @@ from natmort.data.formats.timing import PARTS, timing_columns
 from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
-from natmort.inference import ledger
-from natmort.inference.result import Check
 
 _RELEASED = [f"release_{part}" for part in PARTS]
 _RECAPTURED = [*(f"recapture_{part}" for part in PARTS), *LIBERTY]
@@ -219,13 +217,7 @@ def _with_no_return_ignored(records: TagRecords, released: Grid, reading: Readin
         alone = _read_one_table(released, reading, (), returns_needed=False)
     except InputError as error:
         # Not a refusal, since those columns may be something else.
-        fault = (
-            f"{records.name} seems to have recaptures too, and natmort cannot tell whether "
-            f"{records.returns_name} has them all: {str(error).partition(';')[0]}."
-        )
-        remedy = f"Put every return in {records.returns_name}, and remove those columns."
-        ledger.carry(Check("other recaptures", False, fault, remedy))
-        return records
+        return replace(records, unread_recaptures=str(error).partition(";")[0])
     own, joined = (
         x.releases["tag_id"].iloc[x.returns["release"]].dropna() for x in (alone, records)
     )

@@ -7,13 +7,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from natmort.data.left_out import NO_RELEASE, RETURN_OF_LEFT_OUT, leave_out_returns
+from natmort.data.left_out import (
+    LEADING_ZEROS,
+    NO_RELEASE,
+    RETURN_OF_LEFT_OUT,
+    TWO_FISH,
+    leave_out_returns,
+)
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
 
 SECOND = "tag_id_2"
-LEADING_ZEROS = "a tag number that matches a release but for leading zeros"
-TWO_FISH = "tag numbers that fit two fish"
 
 
 def positions(tags: pd.Series, among: pd.Series) -> np.ndarray:

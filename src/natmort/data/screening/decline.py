@@ -15,6 +15,8 @@ _SURPRISE = 10.0
 _TRICKLE = 3.5
 # Fish that are caught within this many years come in bursts, which say nothing of later returns.
 _MIXED = 0.25
+# A table was cut if returns stop where their decline would give this many more.
+_MISSED_AT_A_CUT = 10
 
 
 def decline_rate(records: TagRecords, end: float) -> tuple[float, float] | None:
@@ -71,9 +73,34 @@ def end_of_steady_returns(records: TagRecords) -> float:
             return end
         span = min(times[-1] - end, 1.0)
         seen = fish[(times > end) & (times <= end + span + 1e-9)].sum()
+        # A tail that was thin already is no drop, whatever the year before it would give.
+        lately = counts[earlier & (returned > end - 0.249) & (liberty > _MIXED)].sum()
+        fast = min(fast, lately / np.expm1(z / 4))
         if period < 1 and fast * -np.expm1(-z * span) > _SURPRISE + _TRICKLE * seen:
             return end
     return records.latest_return
+
+
+def years_complete(records: TagRecords) -> float | None:
+    """For how long returns were kept, if they stop at one time at liberty and do not tail off."""
+    counts, returned = records.returns["count"].to_numpy(), records.returns["time"].to_numpy()
+    kept = (counts > 0) & (returned <= records.latest_return)
+    if not kept.any():
+        return None
+    counts, returned, liberty = counts[kept], returned[kept], times_at_liberty(records)[kept]
+    released, longest, period = returned - liberty, liberty.max(), _period(records)
+    # Only fish that could have come back for another year show it.
+    had_time = released + longest + 1 <= records.latest_return + 1e-6
+    width = max(min(longest / 2, 1.0), period)
+    spans_before = np.floor((longest - liberty[had_time]) / width + 1e-6).astype(int)
+    last, before = np.bincount(spans_before, counts[had_time], 2)[:2]
+    if longest < 0.7 or last * min(last / max(before, 1e-9), 1) < _MISSED_AT_A_CUT:
+        return None
+    # A cut by calendar years comes soonest for the fish released late in their year.
+    by_calendar = (returned // 1 - released // 1).max() + 1 - (released % 1).max() + period / 2
+    # With exact dates, the last return falls some days short of the cut.
+    slack = 10 * period if records.resolution == "day" else 0.0
+    return float(min(longest + period, by_calendar) + slack)
 
 
 def _period(records: TagRecords) -> float:

@@ -1,44 +1,83 @@
-"""One look at the records: its check, the rows that it doubts, and how to name them."""
+"""What the rules of screening look at, and how they name the rows that they doubt."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from natmort.data.records import TagRecords
-from natmort.inference.result import Check
+from natmort.data.records import Resolution, TagRecords
+from natmort.data.screening.summary import times_at_liberty
+from natmort.inference.rules import Finding, Remedy, Rule, caution, changing, note
+from natmort.inference.rules import typed as typed
 
 _ROWS_NAMED = 4
-
-
-@dataclass(frozen=True)
-class Look:
-    check: Check
-    # The rows in doubt, as masks by "releases" or "returns".
-    rows: dict[str, np.ndarray] = field(default_factory=dict)
+# A fault in a smaller share of the returns cannot move M far.
+LARGE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Window:
-    """The returns that a run uses, and how finely. Faults that cannot reach it do not fail."""
+    """The returns that a run uses. Faults that cannot reach it do not fail."""
 
     last: float = np.inf
-    years_followed: float = np.inf
-    by_month: bool = True
+    # None where a fit is left to choose. A command with no --follow follows for ever.
+    years_followed: float | None = None
+    step: Resolution = "quarter"
+    # A side study does not depend on when returns end.
+    is_for_m: bool = True
 
 
-def rows_in_doubt(records: TagRecords, looks: list[Look]) -> pd.DataFrame:
-    """The `table`, `row` and `check` of each record that a failed look doubts."""
-    numbers = {"releases": records.release_rows, "returns": records.return_rows}
-    parts = [
-        pd.DataFrame({"table": table, "row": rows[mask], "check": look.check.name})
-        for look in looks
-        for table, mask in look.rows.items()
-        if not look.check.passed and (rows := numbers[table]) is not None
-    ]
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+@dataclass(frozen=True, eq=False)
+class Screening:
+    records: TagRecords
+    window: Window = Window()
+    # By rule: "releases" or "returns", and a mask over the rows that it doubts.
+    doubted: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """The fish in each row of returns."""
+        return np.asarray(self.records.returns["count"])
+
+    @cached_property
+    def dated_counts(self) -> np.ndarray:
+        """The same, with 0 for those that have no date or come after the window."""
+        return np.where(self.records.returns["time"] < self.window.last, self.counts, 0.0)
+
+    @cached_property
+    def liberty(self) -> np.ndarray:
+        return times_at_liberty(self.records)
+
+    def doubt(self, rule: "Rule[Screening]", table: str, rows: np.ndarray) -> str:
+        """List these rows as doubtful, and give the words that name them."""
+        self.doubted[rule.name] = (table, rows)
+        return place_of(self.records, table, rows)
+
+    def doubted_releases(self) -> np.ndarray:
+        """Those that a rule has already spoken of, since one cause gets one message."""
+        masks = [rows for table, rows in self.doubted.values() if table == "releases"]
+        return np.any([np.zeros(len(self.records.releases), bool), *masks], axis=0)
+
+    def rows_in_doubt(self) -> pd.DataFrame:
+        """The `table`, `row` and `check` of each."""
+        parts = [
+            pd.DataFrame(
+                {"table": table, "row": _numbers(self.records, table)[rows], "check": name}
+            )
+            for name, (table, rows) in self.doubted.items()
+        ]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def could_move_m(returns: float, among: float) -> bool:
+    """Whether so many returns, lost or misplaced, are more than the chance error of their total."""
+    return bool(returns > max(LARGE_SHARE * among, np.sqrt(among)))
+
+
+def found(message: str, remedy: Remedy | str, *, matters: bool) -> Finding:
+    return caution(message, remedy) if matters else note(message, remedy)
 
 
 def file_of(records: TagRecords, table: str) -> str:
@@ -47,26 +86,27 @@ def file_of(records: TagRecords, table: str) -> str:
 
 def place_of(records: TagRecords, table: str, mask: np.ndarray) -> str:
     """Such as "rows 3, 8 and 12 more of tags.csv"."""
-    numbers = records.release_rows if table == "releases" else records.return_rows
-    rows = np.asarray(getattr(records, table).index if numbers is None else numbers)[mask]
+    rows = _numbers(records, table)[mask]
     more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
     named = ", ".join(map(str, rows[:_ROWS_NAMED]))
-    return f"row{'s' * (len(rows) > 1)} {named}{more} of {file_of(records, table)}"
+    return f"row{'s' if len(rows) > 1 else ''} {named}{more} of {file_of(records, table)}"
 
 
-def typed(value: str) -> str:
-    """With the quotes that it needs. Bash and PowerShell read $ even inside double quotes."""
-    if re.fullmatch(r"[\w=,./:+-]+", value):
-        return value
-    return f"'{value}'" if "$" in value else f'"{value}"'
+def _numbers(records: TagRecords, table: str) -> np.ndarray:
+    numbers = records.release_rows if table == "releases" else records.return_rows
+    return np.asarray(getattr(records, table).index if numbers is None else numbers)
+
+
+def excluding(sentence: str, column: str, values: Iterable[object]) -> Remedy:
+    """A remedy that leaves out these releases, with the option at the sentence's `{}`."""
+    texts = list(map(str, values))
+    groups = texts if any("," in text for text in texts) else [",".join(texts)]
+    return changing(sentence, exclude=[f"{column}={group}" for group in groups])
 
 
 def exclusion(column: str, values: Iterable[object]) -> str:
-    """The option that leaves out these releases, as it is typed in any shell."""
-    texts = list(map(str, values))
-    groups = [[text] for text in texts] if any("," in text for text in texts) else [texts]
-    pairs = (f"{column}={','.join(group)}" for group in groups)
-    return " ".join(f"--exclude {typed(pair)}" for pair in pairs)
+    """That option alone."""
+    return excluding("{}", column, values).text
 
 
 def tally(values: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

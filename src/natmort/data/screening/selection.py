@@ -13,10 +13,13 @@ from natmort.data.left_out import fish_left_out, keep_releases
 from natmort.data.levels import as_levels, level_key
 from natmort.data.reading import Selection
 from natmort.data.records import TagRecords
-from natmort.data.screening.lengths import look_at_lengths
+from natmort.data.screening.lengths import LENGTH_RULES
+from natmort.data.screening.looks import Screening
+from natmort.data.screening.values import LENGTHS, choices, rows_with
 from natmort.data.times import year_range
 from natmort.errors import InputError, suggest
-from natmort.inference import ledger
+from natmort.inference.result import Check
+from natmort.inference.rules import judge
 
 
 def select(records: TagRecords, selection: Selection) -> TagRecords:
@@ -87,22 +90,22 @@ def select_rows(table: UserTable, selection: Selection) -> UserTable:
         table.name, "table", "day", rows, no_returns, np.nan, headers=table.mapping
     )
     chosen = select(records, selection)
-    if "release_length" in table.mapping:
-        _screen_lengths(chosen)
+    checks = _screen_lengths(chosen) if "release_length" in table.mapping else ()
     kept = table.frame.index.isin(chosen.releases.index)
     dates = {
         name: replace(one, values=one.values[kept], unknown=one.unknown[kept])
         for name, one in table.dates.items()
     }
-    return replace(table, frame=table.frame[kept], notes=(*table.notes, *chosen.notes), dates=dates)
+    notes = (*table.notes, *chosen.notes)
+    return replace(table, frame=table.frame[kept], notes=notes, dates=dates, checks=checks)
 
 
-def _screen_lengths(rows: TagRecords) -> None:
+def _screen_lengths(rows: TagRecords) -> tuple[Check, ...]:
     lengths = rows.releases["release_length"]
     releases = rows.releases[["count"]].assign(length=lengths.where(lengths > 0))
     if "event" in rows.headers:
         releases["event"] = as_levels(rows.releases["event"])
-    ledger.revise(*(look.check for look in look_at_lengths(replace(rows, releases=releases))))
+    return judge(Screening(replace(rows, releases=releases)), LENGTH_RULES).checks
 
 
 def check_one_species(records: TagRecords) -> None:
@@ -168,28 +171,10 @@ def _has_level(records: TagRecords, name: str, values: Sequence[str], flag: str)
         elif not records.headers:
             remedy = f"drop {flag}"
         raise InputError(f"{flag}: {records.name} gives no {name} for its releases; {remedy}")
-    given = records.releases[name]
-    # A length that was converted to cm has stray digits at its end.
-    column = as_levels(given.round(6) if given.dtype.kind == "f" else given)
-    keys = pd.Index(column.categories.str.lower())
-    codes = []
-    for value in values:
-        # A comma separates levels, unless a level holds one itself.
-        for part in [value] if level_key(value) in keys else value.split(","):
-            if level_key(part) not in keys:
-                raise InputError(
-                    f"{flag}: no release in {records.name} has {name} '{part.strip()}'; "
-                    f"{_choices(part, column.categories)}"
-                )
-            codes.append(keys.get_loc(level_key(part)))
-    return np.isin(column.codes, codes)
-
-
-def _choices(value: str, levels: pd.Index) -> str:
-    if levels.empty:
-        return "that column is empty"
-    # Among a few levels the whole list helps more than the nearest one.
-    return suggest(value if len(levels) > 12 else "", levels[:10_000])
+    try:
+        return rows_with(records.releases[name], values, records.name)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def _in_box(records: TagRecords, box: tuple[float, ...]) -> np.ndarray:
@@ -225,10 +210,11 @@ def _no_fish(records: TagRecords, kept: np.ndarray, applied: list[str], flag: st
             f"{those} span longitudes {longitude.min():g} to {longitude.max():g} "
             f"and latitudes {latitude.min():g} to {latitude.max():g}"
         )
+    elif flag.partition(" ")[2].partition("=")[0] in (*LENGTHS, "age"):
+        values = left[flag.split()[1].partition("=")[0]]
+        remedy = f"{those} run from {values.min():g} to {values.max():g}"
     elif name in left:
-        remedy = (
-            f"for {those}, {_choices('', pd.Index(left[name].dropna().unique().sort_values()))}"
-        )
+        remedy = f"for {those}, {choices('', pd.Index(left[name].dropna().unique().sort_values()))}"
     else:
         remedy = "widen the selection"
     return f"no fish in {records.name} match {' '.join([*applied, flag])}; {remedy}"

@@ -43,6 +43,14 @@ def returns_per_release(records: TagRecords) -> np.ndarray:
     return np.bincount(returns["release"], returns["count"], minlength=len(records.releases))
 
 
+def by_event(records: TagRecords, released: Any, returned: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Totals for each event, of a number for each release and of one for each return."""
+    events = records.releases["event"].array
+    codes, size = events.codes.astype(np.intp), len(events.categories)
+    of_returns = codes[records.returns["release"]]
+    return np.bincount(codes, released, size), np.bincount(of_returns, returned, size)
+
+
 def times_at_liberty(records: TagRecords) -> np.ndarray:
     """In years, for each return; NaN where it has no date."""
     released = records.releases["time"].to_numpy()[records.returns["release"]]
