@@ -105,6 +105,19 @@ _ALL = (
         "natmort conditions releases.csv --by cruise --out conditions",
     ),
     Command(
+        "movement",
+        "experiments.movement.settings:MovementSettings",
+        "experiments.movement.analysis:estimate_movement",
+        """
+        Estimate movement and a map of fishing from the places of recapture.
+
+        Gives diffusion, or the rates between regions, and from them how much fishing each
+        event's fish meet as they spread. 'natmort fit --movement DIR' uses that, so that fish
+        which swim away from the fishery are not taken for dead.
+        """,
+        "natmort movement tags.csv --out movement",
+    ),
+    Command(
         "prior",
         "priors.settings:PriorSettings",
         "priors.analysis:estimate_prior",

@@ -1,0 +1,177 @@
+"""The checks of a study of movement. Those that fail go with it into a fit."""
+
+import numpy as np
+import pandas as pd
+
+from natmort.experiments.movement.areas import CHANGE, DRIFT, RATES
+from natmort.experiments.movement.exposure import expose
+from natmort.experiments.movement.places import NO_DATE
+from natmort.experiments.movement.study import SIGNIFICANT, Study
+from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed
+
+RULES = Rulebook[Study]()
+# A share of M, or of the fish, that is worth a caution.
+_MUCH = 0.1
+_BOTH_WAYS = "No setting helps. Report M both with and without --movement."
+# Months. A fit leaves out the returns before this, or most of them.
+_MIXED = 2.0
+
+
+@RULES.rule("doubtful places", "some places cannot be right", mark="many wrong places")
+def doubtful_places(study: Study) -> Finding | None:
+    if study.places.by_region:
+        return None
+    if study.wrong.empty:
+        return passed("No place looks wrong.")
+    counts = study.wrong.groupby(["table", "reason"])["count"].sum()
+    listed = "; ".join(f"{table} {why}, {count:,.0f}" for (table, why), count in counts.items())
+    said = (
+        f"Some places were left out of this study, and their fish still count in a fit: {listed}."
+    )
+    remedy = "Correct the rows that wrong-places.csv lists."
+    wrong = study.wrong.query("table == 'returns'")["count"].sum()
+    if wrong > _MUCH * (wrong + study.places.recaptured["count"].sum()):
+        return caution(f"{said} With so many, others must have passed unseen.", remedy)
+    return note(said, remedy)
+
+
+@RULES.rule(
+    "missing places",
+    "many releases, or a large fishery's returns, have no place",
+    mark="places missing",
+)
+def missing_places(study: Study) -> Finding:
+    places, exposure = study.places, study.found.exposure
+    by_event = np.bincount(places.batches["event"], places.batches["count"], len(places.events))
+    unplaced = by_event[~exposure.known].sum() / by_event.sum()
+    said = (
+        f"Event {listing(places.events, ~exposure.known)} has no place of release, and takes the "
+        f"mean exposure of the others. That is {unplaced:.0%} of the fish."
+    )
+    if unplaced > 2 * _MUCH:
+        return caution(said, "No setting helps. Add their places, or select the other events.")
+    if lacking := _fisheries_without_places(study):
+        return caution(
+            f"Few returns from fishery {listing(lacking)} have a place, so its grounds look "
+            "unfished, and fish that go there look safe.",
+            "No setting helps. Give those returns a rough place, or report M both with and "
+            "without --movement.",
+        )
+    if unplaced:
+        return note(said)
+    share = places.recaptured["count"].sum() / places.returns["count"].sum()
+    return passed(f"{share:.0%} of the returns have a date and both places.")
+
+
+def _fisheries_without_places(study: Study) -> list[str]:
+    returns = study.places.returns
+    if "fishery" not in returns:
+        return []
+    dated = returns[returns["years"].notna() & (returns["reason"] != NO_DATE)]
+    counts = pd.DataFrame(
+        {"all": dated["count"], "placed": dated["count"] * (dated["reason"] == "")}
+    )
+    sums = counts.groupby(dated["fishery"], observed=True).sum()
+    others = counts.sum() - sums
+    rare = sums["placed"] * others["all"] < 0.5 * others["placed"] * sums["all"]
+    return list(map(str, sums.index[rare & (sums["all"] > 1.5 * _MUCH * counts["all"].sum())]))
+
+
+@RULES.rule(
+    "spread",
+    "fish are recaptured nearer or further than the model says, by enough to move M",
+    mark="fish do not spread as modelled",
+)
+def spread(study: Study) -> Finding:
+    bands, (fit, exposure) = study.displacement, (study.found.fit, study.found.exposure)
+    clear = (bands["observed"] - bands["expected"]).abs() > 3 * bands["se"]
+    bands = bands[clear & (bands["months"] > _MIXED)]
+    fine = passed("Fish are recaptured about as far away as the model expects, or M hardly cares.")
+    if bands.empty:
+        return fine
+    misfit = np.log((bands["observed"] / bands["expected"]).clip(0.1, 10))
+    worst = misfit.abs().idxmax()
+    # Distance goes as the root of diffusion, and the share that has left a region as its rate.
+    changed = fit.parameters.copy()
+    changed[fit.model.blocks[RATES]] += misfit[worst] * (1 if study.places.by_region else 2)
+    other = expose(fit.model, changed, study.places, exposure.cohorts)
+    shift = abs(exposure.shift_in_m(other.log_f - exposure.log_f))
+    if shift < _MUCH * exposure.rough_m:
+        return fine
+    months, observed, expected = bands.loc[worst, ["months", "observed", "expected"]]
+    if study.places.by_region:
+        seen = f"{observed:.0%} of the returns are from another region, against {expected:.0%}"
+    else:
+        seen = (
+            f"fish are recaptured {observed:.3g} miles from their release, against {expected:.3g}"
+        )
+    return caution(
+        f"After about {months:.0f} months, {seen} in the model. A misfit of that size moves M by "
+        f"roughly {shift:.2g} a year.",
+        _BOTH_WAYS,
+    )
+
+
+@RULES.rule("drift", "the fish drift steadily one way")
+def drift(study: Study) -> Finding | None:
+    if DRIFT not in study.found.p_values:
+        return None
+    if study.found.p_values[DRIFT] >= SIGNIFICANT:
+        return passed("There is no clear drift.")
+    east, north = study.estimates["estimate"].iloc[1:]
+    bearing = np.degrees(np.arctan2(east, north)) % 360
+    said = f"Fish drift {np.hypot(east, north):.2g} miles a month, on a bearing of {bearing:.0f}°."
+    return note(f"{said} {_allowed_for(study, DRIFT)}")
+
+
+@RULES.rule("steady movement", "fish move more, or less, the longer they are at liberty")
+def steady_movement(study: Study) -> Finding:
+    found = study.found
+    if found.p_values[CHANGE] >= SIGNIFICANT:
+        return passed("Movement does not clearly change with time at liberty.")
+    fit = found.fit if CHANGE in found.fit.model.terms else found.fullest
+    months = 12 * fit.model.usual_years
+    later = fit.model.lateness(np.array(4 * months / 12))
+    factor = float(np.exp(fit.parameters[fit.model.blocks[CHANGE]][0] * later))
+    like = "keep to a home range" if factor < 1 else "move faster as they grow"
+    return note(
+        f"After {4 * months:.2g} months fish spread {factor:.2g} times as fast as after "
+        f"{months:.2g}, as fish do that {like}. {_allowed_for(study, CHANGE)}"
+    )
+
+
+def _allowed_for(study: Study, term: str) -> str:
+    if term in study.found.fit.model.terms:
+        return "The exposures allow for that."
+    return "That hardly changes the exposures, so it is left out."
+
+
+@RULES.rule("large areas", "most fish are recaptured in the square or region of their release")
+def large_areas(study: Study) -> Finding:
+    recaptures = study.found.fit.model.recaptures
+    cells, kind = recaptures.cells, "region" if study.places.by_region else "square"
+    stayed = np.average(cells["area"] == recaptures.origin[cells["cohort"]], weights=cells["count"])
+    said = f"{stayed:.0%} of the recaptures are in the {kind} of their release."
+    if stayed < 0.6:
+        return passed(said)
+    return note(
+        f"{said} The study cannot see uneven fishing within a {kind}, so it may correct M little.",
+        "Give finer places, if there are any.",
+    )
+
+
+@RULES.rule("effort", "the table of effort lacks months or places in which tags were recaptured")
+def effort(study: Study) -> Finding | None:
+    given = study.found.effort
+    if given is None:
+        return None
+    if given.uncovered > _MUCH:
+        return note(
+            f"{given.uncovered:.0%} of the returns are from months that the table of effort lacks. "
+            "Those months take each place's mean effort.",
+            "Add their rows.",
+        )
+    said = f"{given.unexplained:.0%} of the returns are from a place and month with no effort."
+    if given.unexplained > _MUCH:
+        return note(f"{said} They are put down to steady fishing that the table lacks.")
+    return passed(said)
