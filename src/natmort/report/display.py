@@ -31,6 +31,9 @@ class Grid:
     # Whether each row can be used, in words that then stand in place of its flag.
     use: list[str] | None = None
 
+    def renamed(self, headers: dict[str, str]) -> "Grid":
+        return replace(self, headers=[headers.get(header, header) for header in self.headers])
+
     def without(self, *headers: str) -> "Grid":
         kept = [place for place, header in enumerate(self.headers) if header not in headers]
         return replace(

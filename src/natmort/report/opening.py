@@ -49,7 +49,8 @@ def opening_of(result: Result) -> Opening:
 def ratio_grids(result: Result, most: int) -> list[display.Grid]:
     """The changes in M that a model was asked for, as ratios."""
     ratios = result.estimates[result.estimates["quantity"] == "M_ratio"]
-    return display.estimate_grids(ratios, most)
+    grids = (grid.without("quantity", "se") for grid in display.estimate_grids(ratios, most))
+    return [grid.renamed({"estimate": "ratio of M"}) for grid in grids]
 
 
 def leading_findings(result: Result) -> tuple[str, ...]:
@@ -127,13 +128,10 @@ def _one_below_another(result: Result, rows: pd.DataFrame) -> tuple[display.Grid
         marks, key = display.numbered(marks)
     unmarked = "see the checks" if doubts_every_row(result) else "yes"
     use = [f"caution: {mark}" if mark else unmarked for mark in marks]
-    grid = grid.without("quantity", "se")
-    names = _UNITS | {"estimate": "M per year"}
-    return replace(
-        grid,
-        headers=[names.get(header, header) for header in grid.headers],
-        use=["no"] * len(use) if worst_outcome(result) == STOP else use,
-    ), key
+    if worst_outcome(result) == STOP:
+        use = ["no"] * len(use)
+    grid = grid.without("quantity", "se").renamed(_UNITS | {"estimate": "M per year"})
+    return replace(grid, use=use), key
 
 
 def _side_by_side(
