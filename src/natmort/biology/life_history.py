@@ -29,6 +29,8 @@ class LifeHistory:
     growth_errors: tuple[GrowthCurve, ...] = ()
     # What the reader of growth found.
     doubts: tuple[Check, ...] = ()
+    # Why an assessment did not give each of some curves.
+    lacking: Mapping[str, str] = field(default_factory=dict)
 
     def texts(self) -> dict[str, str]:
         """The known curves as their flags would give them."""
@@ -41,10 +43,10 @@ class LifeHistory:
 
     def needing(self, purpose: str, parts: tuple[str, ...]) -> GrowthCurve:
         """A growth curve that gives ages, where these curves are all known."""
-        if missing := [f"--{part}" for part in parts if getattr(self, part) is None]:
-            raise InputError(
-                f"{purpose} needs {', '.join(missing)}; or give --assessment or a built-in --stock"
-            )
+        if missing := [part for part in parts if getattr(self, part) is None]:
+            flags = ", ".join(f"--{part}" for part in missing)
+            why = self.lacking.get(missing[0], "or give --assessment or a built-in --stock")
+            raise InputError(f"{purpose} needs {flags}; {why}")
         if self.growth is None or not self.growth.has_age:
             raise InputError(f"{purpose}: {NEEDS_AGE}")
         return self.growth

@@ -30,9 +30,12 @@ from natmort.inference.intervals import standard_errors
 from natmort.inference.result import Result, Table
 from natmort.inference.rules import judge
 from natmort.inference.uncertain import Z95
+from natmort.inputs import assessment
+from natmort.inputs.assessment_tags import REPORTING_RULES
 from natmort.inputs.mortality import Mortality, profile_of
+from natmort.inputs.rulebooks import TAGS_AND_INPUTS
 
-RULEBOOKS = (rules.RULES, bias_rules.RULES)
+RULEBOOKS = (*TAGS_AND_INPUTS, assessment.RULES, REPORTING_RULES, rules.RULES, bias_rules.RULES)
 
 
 def analyse_cohorts(settings: CohortSettings) -> Result:

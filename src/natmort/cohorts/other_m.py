@@ -14,7 +14,7 @@ from natmort.errors import InputError
 from natmort.inference.eigen import symmetric_eigen
 from natmort.inputs.mortality import Mortality
 from natmort.inputs.mortality_sources import COMMANDS, only_scenario, read_mortality
-from natmort.inputs.origin import blaming
+from natmort.inputs.origin import Origin, blaming
 from natmort.inputs.schedules import Schedule
 from natmort.settings import flag_name
 
@@ -31,10 +31,9 @@ class OtherStudy:
 
 @dataclass(frozen=True)
 class ToScore:
-    name: str
+    origin: Origin
     # Of females, and of males.
     schedules: tuple[Schedule, ...]
-    notes: tuple[str, ...]
 
     def by_sex(self, ages: int, step: float) -> np.ndarray:
         """[female and male, age]: the mean over each step."""
@@ -89,7 +88,7 @@ def to_score(m: Mortality, curves: Curves) -> ToScore:
             if not {SEXES[sex], SEXES[BOTH]} & scenario.by_sex.keys():
                 raise InputError(f"{m.name} has no M for {SEXES[sex]}s; add it, or drop its sexes")
         schedules.append(scenario.by_sex[scenario.sex_for(SEXES[sex])])
-    return ToScore(m.name, tuple(schedules), m.origin.notes)
+    return ToScore(m.origin, tuple(schedules))
 
 
 def _ages_of_lengths(

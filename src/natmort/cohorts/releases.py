@@ -9,14 +9,12 @@ from natmort.cohorts.ages import LONGEST_AGED, Curves, in_steps, sexes_of
 from natmort.cohorts.back_calculation import Cohorts
 from natmort.cohorts.settings import OLDEST_AGE, CohortSettings
 from natmort.cohorts.stick import BOTH
-from natmort.data.left_out import leave_out_releases, leave_out_returns
+from natmort.data.left_out import as_asked, leave_out_releases, leave_out_returns
 from natmort.data.records import TagRecords
 from natmort.data.screening.growth import check_growth
-from natmort.data.screening.losses import check_losses
 from natmort.data.steps import MONTHS, Timing, resolve_timing
-from natmort.data.tags import read_tags, require
+from natmort.data.tags import read_tags, require, with_losses_checked
 from natmort.errors import InputError
-from natmort.inference import ledger
 from natmort.inference.result import Check
 from natmort.inference.rules import listing
 from natmort.inference.storage import fingerprint
@@ -54,8 +52,10 @@ class Tags:
         return float(releases["count"][releases[TOO_LONG]].sum() / releases["count"].sum())
 
 
-def read_releases(settings: CohortSettings, curves: Curves) -> Tags:
+def read_releases(settings: CohortSettings, curves: Curves, raw: bool) -> Tags:
+    """`raw` says that an assessment's releases have not been corrected for losses at tagging."""
     records = read_tags(settings, needs=("tag_type",))
+    records = replace(records, corrected=records.corrected and not raw)
     loss, checks = read_tag_loss(settings, records).for_fish(records)
     records = require(records, needed_columns(loss.by))
     timing = resolve_timing(records, settings.step, settings.first_step, settings.last)
@@ -76,9 +76,8 @@ def read_releases(settings: CohortSettings, curves: Curves) -> Tags:
     unaged = np.isnan(years)
     lost = (releases["count"][unaged].sum(), _returned(records)[unaged].sum())
     records = leave_out_releases(records, unaged, "no age at release")
-    records = _within_time(records, timing)
-    records = _without_small_cohorts(records, settings.min_releases)
-    ledger.revise(check_losses(records))
+    chosen = _without_small_cohorts(_within_time(records, timing), settings.min_releases)
+    records = with_losses_checked(as_asked(records, chosen))
     if not (records.returns["count"][records.returns["time"].notna()] > 0).any():
         raise InputError(
             f"{records.name} has no dated return of the releases used, so nothing can be worked "

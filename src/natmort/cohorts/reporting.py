@@ -21,6 +21,7 @@ from natmort.inputs.by_level import ByLevel
 from natmort.inputs.entries import is_typed, levels_named
 from natmort.inputs.matching import return_cases
 from natmort.inputs.reporting import read_reporting, reporting_for
+from natmort.inputs.return_limit import check_return_limit
 
 LEVELS = ["tag_type", "fishery"]
 NO_FISHERY = "unknown"
@@ -78,7 +79,7 @@ def read_rates(
         source, settings.reporting_se, records, groups, reading, may_estimate=True
     )
     rates, checks = reporting_for(given, records, groups, growth)
-    checks += [source.check()] if isinstance(source, AssessedReporting) else []
+    checks += check_return_limit(records, rates, tags.loss, groups, growth)
     returns, cases = records.returns, return_cases(records, rates.by, growth)
     if groups is not None:
         cases["fishery"] = groups.group_of(cases["fishery"])

@@ -51,7 +51,10 @@ class Study:
         """What reading the inputs found."""
         found = [*self.tags.records.checks, *self.tags.checks, *self.rates.checks]
         origins = [*self.curves.origins, *(own.source.origin for own in self.other_m)]
-        return tuple(dict.fromkeys([*found, *(own for one in origins for own in one.doubts)]))
+        found += [
+            own for one in (*origins, *(x.origin for x in self.to_score)) for own in one.doubts
+        ]
+        return tuple(dict.fromkeys([*found, *(self.assessment.checks if self.assessment else ())]))
 
     @property
     def input_covariance(self) -> np.ndarray:
@@ -76,7 +79,7 @@ def read_study(given: CohortSettings) -> Study:
     other_m = [other_study(m, curves) for m in read_m(settings, "other_m")]
     scored = [to_score(m, curves) for m in read_m(settings, "score_m")]
     samples = read_sex_ratio(settings, curves)
-    tags = read_releases(settings, curves)
+    tags = read_releases(settings, curves, bool(assessment and assessment.releases_are_raw))
     rates = read_rates(settings, tags, curves, assessment)
     if len(rates.free) > _MOST_FREE_RATES:
         raise InputError(

@@ -143,7 +143,7 @@ def rate_in_words(name: str) -> str:
 
 def score_tables(study: Study, layout: Layout, fit: Fit, scored: list[Fit]) -> dict[str, Table]:
     """Each given M against the same data, with whatever else is free refitted."""
-    names = ["fitted", *(given.name for given in study.to_score)]
+    names = ["fitted", *(given.origin.name for given in study.to_score)]
     rates = layout.free_rates(fit)
     brief, whole, curves = [], [], []
     for name, one in zip(names, [fit, *scored], strict=True):

@@ -100,7 +100,12 @@ def notes_of(study: Study, fit: Fit, layout: Layout) -> list[str]:
         *_left_out(study),
         *study.rates.notes,
     ]
-    for given in (*study.other_m, *study.to_score, study.samples, study.fishing):
+    for given in (
+        *study.other_m,
+        *(own.origin for own in study.to_score),
+        study.samples,
+        study.fishing,
+    ):
         notes += given.notes if given else ()
     notes += _tag_types(study) + _empty_cohorts(study)
     if undated := tags.records.returns["count"][tags.records.returns["time"].isna()].sum():

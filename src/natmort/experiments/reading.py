@@ -12,11 +12,10 @@ import pandas as pd
 from natmort.data.files.columns import STANDARD, Column, required
 from natmort.data.files.tables import UserTable, read_table
 from natmort.data.formats.detection import is_model_file
-from natmort.data.formats.fish import REPEATED_TAG
 from natmort.data.formats.liberty import DAYS, LIBERTY, YEARS, years_at_liberty
 from natmort.data.formats.releases import counts_of
 from natmort.data.formats.timing import PARTS, coarsest, read_timing, read_timings, timing_columns
-from natmort.data.left_out import BEFORE_RELEASE
+from natmort.data.left_out import BEFORE_RELEASE, REPEATED_TAG
 from natmort.data.records import FATES, Resolution, TagRecords
 from natmort.data.screening.selection import select_rows
 from natmort.data.settings import TagSettings
@@ -69,7 +68,9 @@ def read_rows(
     if timing := read_timing(table, "release"):
         frame["time"] = timing.times
     resolution = timing.resolution if timing else "day"
-    rows = Rows(table.name, frame, table.notes, table.mapping, resolution=resolution)
+    rows = Rows(
+        table.name, frame, table.notes, table.mapping, resolution=resolution, checks=table.checks
+    )
     if "species" in frame and len(species := frame["species"].dropna().unique().sort_values()) > 1:
         if one_species:
             raise InputError(

@@ -23,9 +23,9 @@ def assessment_of(settings: AssessmentSettings) -> "Assessment | None":
     if settings.assessment is None:
         return None
     # Imported late, since a prior from numbers needs no reader of files.
-    from natmort.inputs.assessment import read_assessment
+    from natmort.inputs.assessment import Assessment
 
-    return read_assessment(settings.assessment)
+    return Assessment.of(settings)
 
 
 def read_life_history(
@@ -33,11 +33,16 @@ def read_life_history(
     reading: Reading,
     fallback: Mapping[str, str] | None = None,
     assessment: "Assessment | None" = None,
+    *,
+    exact: bool = False,
 ) -> LifeHistory:
-    """Each curve from its option, the stock, the growth table, the assessment or `fallback`."""
+    """Each curve from its option, the stock, the growth table, the assessment or `fallback`.
+
+    `exact` is as for `Assessment.curve_text`.
+    """
     sources: dict[str, Any] = {}
     whence: dict[str, str] = {}
-    notes = []
+    notes, lacking = [], {}
     given = {part: getattr(settings, part) for part in PARTS if getattr(settings, part) is not None}
     if settings.stock:
         stock = find_stock(settings.stock)
@@ -54,12 +59,13 @@ def read_life_history(
         sources |= dict.fromkeys(curves_in_table(settings.growth, reading), settings.growth)
     sources |= given
     for part in (part for part in PARTS if part not in sources):
-        if assessment and (text := assessment.curve_text(part)):
+        if assessment and (text := assessment.curve_text(part, exact=exact)):
             sources[part], whence[part] = text, f"from {assessment.source(part)}"
             if part == "growth" and len(assessment.contents.growth) > 1:
                 whence[part] += ", of females"
         elif assessment:
-            notes.append(f"No {part} curve was taken: {assessment.lacks(part)}.")
+            lacking[part] = assessment.lacks(part)
+            notes.append(f"No {part} curve was taken: {lacking[part]}.")
     fallback = fallback or {}
     borrowed = {part: fallback[part] for part in PARTS if part in fallback and part not in sources}
     sources |= borrowed
@@ -81,7 +87,7 @@ def read_life_history(
     weight = read_weight(sources["weight"], growth, reading) if "weight" in sources else None
     notes += [note for curve in (maturity, weight) if curve for note in curve.notes]
     about = tuple(dict.fromkeys(notes)), tuple(borrowed), whence
-    return LifeHistory(growth, maturity, weight, *about, moved, doubts)
+    return LifeHistory(growth, maturity, weight, *about, moved, doubts, lacking)
 
 
 def life_assumptions(life: LifeHistory) -> list[Assumption]:

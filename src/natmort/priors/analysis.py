@@ -1,8 +1,8 @@
 """`prior`: adult M for each hypothesis, M by age around it, and the other estimators."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from natmort.errors import InputError
 from natmort.inference.lognormal import Lognormal
 from natmort.inference.result import Result, Table, estimates_table
 from natmort.inference.rules import judge
+from natmort.inputs.growth import read_growth
 from natmort.inputs.life_history import assessment_of, life_assumptions, read_life_history
 from natmort.inputs.mortality import prior_given
 from natmort.inputs.settings import age_grid
@@ -33,7 +34,9 @@ from natmort.priors.estimators import Estimator, pool
 from natmort.priors.rules import RULES, Biology
 from natmort.priors.settings import PriorSettings, age_range
 
-RULEBOOKS = (RULES,)
+if TYPE_CHECKING:
+    from natmort.inputs.assessment import Assessment
+
 # The covariance of more rows would be megabytes of JSON, and later commands do not need it.
 MOST_COVARIED = 300
 SHOWN_OGIVE_ROWS = 36
@@ -63,9 +66,12 @@ def estimate_prior(settings: PriorSettings) -> Result:
     oldest = {item: _oldest_age(settings, item, adult) for item, adult in adults.items()}
 
     curves, scale = [], _scale_ages(settings)
+    by_age_life = _with_model_lengths(life, settings, assessment) if shapes else life
     for item, adult in adults.items():
         for shape in shapes:
-            ogive = make_ogive(shape, life, adult, oldest[item], settings.first_mature, scale)
+            ogive = make_ogive(
+                shape, by_age_life, adult, oldest[item], settings.first_mature, scale
+            )
             curves.append(_Curve(item, shape, ogive, _ages(settings, ogive, oldest[item])))
 
     estimates, covariance = _estimates(adults, curves)
@@ -102,7 +108,7 @@ def estimate_prior(settings: PriorSettings) -> Result:
         estimates,
         details["hypotheses"],
         shapes,
-        life.saved(),
+        by_age_life.saved(),
         settings.first_mature,
         scale if scaled else None,
     )
@@ -110,7 +116,7 @@ def estimate_prior(settings: PriorSettings) -> Result:
         command="prior",
         estimates=estimates,
         covariance=covariance,
-        checks=(*life.doubts, *judgement.checks),
+        checks=(*life.doubts, *(assessment.checks if assessment else ()), *judgement.checks),
         findings=wording.findings(adults),
         assumptions=(
             *wording.assumptions(settings, chosen, adults, stages, scaled),
@@ -124,6 +130,16 @@ def estimate_prior(settings: PriorSettings) -> Result:
         _gives={"m": given},
         settings={"shape": shapes, "max_age": _max_age_entries(hypotheses)},
     )
+
+
+def _with_model_lengths(
+    life: LifeHistory, settings: PriorSettings, assessment: "Assessment | None"
+) -> LifeHistory:
+    """A model's young fish may lie off its growth formula, which only the estimators need."""
+    if assessment is None or settings.growth is not None or settings.stock or life.growth_errors:
+        return life
+    text = assessment.curve_text("growth", exact=True)
+    return replace(life, growth=read_growth(text).curve) if text else life
 
 
 def _adult(
@@ -245,3 +261,12 @@ def _thinned(estimates: pd.DataFrame, n_adults: int) -> list[int]:
     for start, end in zip(starts, [*starts[1:], len(ages)], strict=True):
         rows |= {start + round(place) - 1 for place in np.geomspace(1, end - start, each)}
     return sorted(rows)
+
+
+def __getattr__(name: str) -> Any:
+    """RULEBOOKS, made late since a prior from numbers needs no reader of files."""
+    if name != "RULEBOOKS":
+        raise AttributeError(name)
+    from natmort.inputs import assessment
+
+    return assessment.RULES, RULES

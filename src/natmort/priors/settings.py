@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
+from natmort.data.settings import TagSettings
 from natmort.inputs.settings import AgeGrid, BiologySettings, GrowthErrorSettings
 from natmort.settings import Names, Numbers, as_text, option, redefined
 
@@ -99,6 +100,13 @@ class PriorSettings(GrowthErrorSettings, BiologySettings):
         shown_default="that of 5% maturity",
         needs="--shape two-stage",
         gt=0,
+    )
+    model_year_months: float | None = redefined(
+        TagSettings,
+        "model_year_months",
+        "Months in one year of a Stock Synthesis model: 3 where its years are quarters.",
+        group="Assessment",
+        needs="a Stock Synthesis --assessment",
     )
     growth_se: Numbers = redefined(
         GrowthErrorSettings, "growth_se", needs="a --shape, or an estimator that takes growth"
