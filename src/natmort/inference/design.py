@@ -79,6 +79,14 @@ class Design:
         """Each effect with its parameters."""
         return [(each.effect, each.parameters[each.parameters >= 0]) for each in self._levels]
 
+    def keyed(self, factors: tuple[str, ...]) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each effect of these factors, its parameters' keys and the parameters.
+
+        A key is the codes of the levels, read as digits.
+        """
+        own = (each for each in self._levels if each.effect.factors == factors)
+        return [(x.keys[x.parameters >= 0], x.parameters[x.parameters >= 0]) for x in own]
+
 
 def build_design(
     effects: Sequence[Effect], cells: Cells, sizes: Mapping[str, int], weight: np.ndarray

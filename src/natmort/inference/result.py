@@ -15,6 +15,10 @@ from natmort._version import __version__
 GIVEN, CHOSEN = "given", "chosen by natmort"
 PASSED, NOTE, CAUTION, STOP = "passed", "note", "caution", "stop"
 VALUE_COLUMNS = ("estimate", "se", "lower", "upper", "flag")
+# A last column that some estimates have: what each comes from.
+BASIS = "basis"
+TAGS, SHAPE, PRIOR = "tags", "shape", "prior"
+NOT_FACTORS = ("quantity", *VALUE_COLUMNS, BASIS)
 
 
 @dataclass(frozen=True)
@@ -109,9 +113,10 @@ class Result:
 def estimates_table(rows: pd.DataFrame | Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Rows of estimates with the columns in their standard order, and none of those missing."""
     frame = pd.DataFrame(rows).reset_index(drop=True)
-    factors = [name for name in frame if name not in ("quantity", *VALUE_COLUMNS)]
-    frame = frame.reindex(columns=["quantity", *factors, *VALUE_COLUMNS])
-    frame["flag"] = frame["flag"].astype(object).where(frame["flag"].notna(), "")
+    factors = [name for name in frame if name not in NOT_FACTORS]
+    frame = frame.reindex(columns=["quantity", *factors, *VALUE_COLUMNS, *frame.filter([BASIS])])
+    for name in frame.filter(["flag", BASIS]):
+        frame[name] = frame[name].astype(object).where(frame[name].notna(), "")
     return frame.astype(dict.fromkeys(VALUE_COLUMNS[:-1], float))
 
 

@@ -1,6 +1,13 @@
-"""Natural cubic splines, by their values at the knots."""
+"""Natural cubic splines and broken lines, by their values at the knots."""
 
 import numpy as np
+
+
+def line_weights(knots: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """[place, knot]: the weight of each knot's value. The end pieces go on beyond the ends."""
+    left = np.clip(np.searchsorted(knots, places, side="right") - 1, 0, len(knots) - 2)
+    share = ((places - knots[left]) / np.diff(knots)[left])[:, None]
+    return np.asarray((1 - share) * np.eye(len(knots))[left] + share * np.eye(len(knots))[left + 1])
 
 
 def spline_weights(knots: np.ndarray, places: np.ndarray) -> np.ndarray:

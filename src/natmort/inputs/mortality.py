@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.life_history import LifeHistory
@@ -14,11 +15,12 @@ from natmort.biology.sexes import BOTH, FEMALE, MALE, sex_named
 from natmort.biology.two_stage import TwoStage
 from natmort.errors import InputError, suggest
 from natmort.inference.lognormal import Lognormal
-from natmort.inference.result import VALUE_COLUMNS
-from natmort.inference.splines import spline_weights
+from natmort.inference.result import BASIS, VALUE_COLUMNS
+from natmort.inference.splines import line_weights, spline_weights
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.curves import read_maturity, read_weight
 from natmort.inputs.growth import read_growth
+from natmort.inputs.growth_errors import saved_curves
 from natmort.inputs.origin import Origin, blaming, frame_of
 from natmort.inputs.schedules import (
     CarriedDown,
@@ -32,7 +34,7 @@ from natmort.inputs.schedules import (
 
 # The columns that place a row along size or age. Any other but these two is a factor.
 POSITIONS = ("size_class", "size_from", "size_to", "length", "age_class", "age", "age_to")
-_NOT_FACTORS = ("flag", "oldest")
+_NOT_FACTORS = ("flag", BASIS, "oldest")
 _SAVED = ("shape", "life", "first_mature", "scale_ages", "covered")
 Where = list[tuple[str, str]]
 # A growth curve that gives ages. It is asked for only where M goes by size.
@@ -91,8 +93,9 @@ class Mortality:
     values: Uncertain
     # "steps": each row holds from its start to the next. "power" and "two-stage": that curve of
     # length, through the rows. "spline": log M is a natural spline through them, in log length or
-    # in age. "prior": each row is an adult M, about which its `shape` is built.
-    shape: Literal["steps", "power", "two-stage", "spline", "prior"] = "steps"
+    # in age. "curve": it is straight between them, on the `size_scale`. "prior": each row is an
+    # adult M, about which its `shape` is built.
+    shape: Literal["steps", "power", "two-stage", "spline", "curve", "prior"] = "steps"
     # The growth, maturity and weight that went into it, as their flags would give them.
     life: Mapping[str, str] = field(default_factory=dict)
     first_mature: float | None = None
@@ -173,6 +176,12 @@ class Mortality:
         joint = Uncertain.of(np.concatenate(values), np.hstack(loadings), logged=True)
         return replace(self, rows=pd.concat(frames, ignore_index=True), values=joint)
 
+    @property
+    def oldest(self) -> float | None:
+        """Of a prior: the maximum age, or what stands for it."""
+        known = self.rows.filter(["oldest"]).dropna()
+        return float(known.iloc[0, 0]) if known.size else None
+
     def adult_prior(self, flag: str) -> Lognormal:
         """The one prior for adult M."""
         if len(self.rows.filter(["max_age", "sex"]).assign(one=1).drop_duplicates()) > 1:
@@ -183,12 +192,16 @@ class Mortality:
         return self._adult(0)
 
     def scaled_curve(self) -> Ogive | None:
-        """The ogive of a prior whose adult M is that of ages which the user chose."""
+        """The ogive of a prior whose adult M is that of ages which the user chose.
+
+        Of two, it is that by 1/length, which a curve of M from tags has too.
+        """
         if not self.scale_ages:
             return None
         schedules = (self._ogive(row, self._adult(0)) for _, row in self.rows.iterrows())
-        curves = (own.ogive for own in schedules if isinstance(own, OgiveSchedule))
-        return next((own for own in curves if own.scale_ages), None)
+        curves = [own.ogive for own in schedules if isinstance(own, OgiveSchedule)]
+        scaled = [own for own in curves if isinstance(own, ScaledLorenzen) and own.scale_ages]
+        return min(scaled, key=lambda own: own.weight is not None, default=None)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -315,6 +328,8 @@ class Mortality:
         knots = rows[axis].to_numpy(float)
         if len(knots) == 1:
             raise InputError("one size class does not show its curve of M; fit it again")
+        if self.shape == "curve":
+            return lambda places: line_weights(size_scale(axis, knots), size_scale(axis, places))
         if self.shape == "spline":
             scale: Callable[[np.ndarray], np.ndarray] = np.log if axis == "length" else np.asarray
             return lambda places: spline_weights(scale(knots), scale(places))
@@ -331,12 +346,23 @@ class Mortality:
         return lambda places: terms(places) @ solve
 
 
+def size_scale(axis: str, places: ArrayLike) -> np.ndarray:
+    """Log length, or what stands for it where fish have only ages."""
+    if axis == "length":
+        return np.asarray(np.log(np.maximum(places, 1e-3)))
+    return np.asarray(np.log(np.add(places, 0.5)) / 2)
+
+
+def from_size_scale(axis: str, scaled: ArrayLike) -> np.ndarray:
+    return np.asarray(np.exp(scaled) if axis == "length" else np.exp(scaled) ** 2 - 0.5)
+
+
 def _life_from(texts: Mapping[str, str]) -> LifeHistory:
     """The reverse of `LifeHistory.texts`."""
     growth = read_growth(texts["growth"]).curve
     maturity = read_maturity(texts["maturity"]) if "maturity" in texts else None
     weight = read_weight(texts["weight"], growth) if "weight" in texts else None
-    return LifeHistory(growth, maturity, weight)
+    return LifeHistory(growth, maturity, weight, growth_errors=saved_curves(texts))
 
 
 def _first_trusted(lengths: np.ndarray, m: np.ndarray, flags: tuple[str, ...]) -> int:

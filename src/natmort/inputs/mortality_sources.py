@@ -9,12 +9,12 @@ import pandas as pd
 from natmort.biology.life_history import PARTS
 from natmort.biology.sexes import BOTH, UNSEXED, sex_named
 from natmort.data.reading import Reading
-from natmort.data.screening.looks import typed
 from natmort.errors import InputError, suggest
 from natmort.inference.result import Result
-from natmort.inference.rules import listing
+from natmort.inference.rules import listing, typed
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
+from natmort.inputs.level_f import marked_as_today
 from natmort.inputs.mortality import (
     Mortality,
     Scenario,
@@ -74,7 +74,9 @@ def read_mortality(
 
 
 def mortality_of(result: Result) -> Mortality:
-    return Mortality.from_json(given_by(result, "m", _from_format_1))
+    mortality = Mortality.from_json(given_by(result, "m", _from_format_1))
+    is_older_fit = result.command in ("fit", "compare") and "defaults" not in result.settings
+    return marked_as_today(mortality, result) if is_older_fit else mortality
 
 
 def _from_format_1(old: Result) -> dict[str, Any]:

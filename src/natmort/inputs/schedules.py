@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from natmort.biology.growth import GrowthCurve
-from natmort.biology.ogives import N_ERRORS, Ogive, youngest_age
+from natmort.biology.ogives import Ogive, youngest_age
 from natmort.inference.uncertain import SMALLEST, Z95, Uncertain
 
 # From ages, or lengths, to the weight of each row of estimates at each, as [place, row].
@@ -113,7 +113,7 @@ class OgiveSchedule(Schedule):
 
     @property
     def n_errors(self) -> int:
-        return N_ERRORS
+        return self.ogive.n_errors
 
     def draw(self, ages: np.ndarray, errors: np.ndarray) -> np.ndarray:
         return self.ogive.draw(np.maximum(ages, youngest_age(self.ogive.growth)), errors)

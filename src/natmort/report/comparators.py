@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from natmort.inference.result import Result
+from natmort.inference.result import BASIS, Result
 from natmort.report import display
 
 AS_FITTED = "as fitted"
@@ -54,6 +54,8 @@ def prior_alone(result: Result) -> pd.Series | None:
 def columns(result: Result, rows: pd.DataFrame) -> pd.DataFrame:
     """Text cells for these rows of M, with a column for each thing that is known."""
     cells = pd.DataFrame(index=rows.index)
+    if BASIS in rows:
+        cells["from"] = rows[BASIS]
     refits = frame(result, "rests_on")
     if refits is not None:
         spans = refits.groupby("row", sort=False)["estimate"].agg(["min", "max"])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natmort.inference.result import VALUE_COLUMNS, Result
+from natmort.inference.result import NOT_FACTORS, Result
 
 NOT_CONVERGED = "The fit did not converge. Do not use these numbers."
 INTERVAL = "95% interval"
@@ -87,9 +87,7 @@ def interval(lower: float, upper: float) -> str:
 def factor_columns(estimates: pd.DataFrame) -> list[str]:
     """The factors that tell these rows apart for a reader."""
     filled = [
-        name
-        for name in estimates
-        if name not in ("quantity", *VALUE_COLUMNS) and any(map(label, estimates[name]))
+        name for name in estimates if name not in NOT_FACTORS and any(map(label, estimates[name]))
     ]
     implied = {name for present in filled for name in _IMPLIED.get(present, ())}
     return [name for name in filled if name not in implied]

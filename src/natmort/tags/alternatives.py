@@ -12,6 +12,7 @@ from natmort.tags.fitted import Fitted
 
 # The share by which a reporting rate with no stated error is moved.
 UNSTATED_ERROR = 0.2
+DEFAULT_SEA = "the sea of the tags alone"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,13 @@ def alternatives_to(fit: Fitted) -> Iterator[Alternative]:
         without = fit.refit_problem(fit.found.fit.problem.holding(EXCESS, 0.0), settle=True)
         yield Alternative("no shared excess of F", "the excess of F", remedy, without)
     yield from _with_other_reporting(fit)
+    if movement := plan.inputs.movement:
+        others = {"no study of movement": None, DEFAULT_SEA: movement.default_sea}
+        for change, other in list(others.items())[: 2 if movement.default_sea else 1]:
+            refit = fit.refit(replace(plan, inputs=plan.inputs.with_movement(other)))
+            yield Alternative(change, "movement", None, refit)
+    if fit.adult and fit.adult.conflicts:
+        yield Alternative("the tags alone", "the prior", None, Fitted(fit.adult.alone))
 
 
 def _with_longer_mixing(fit: Fitted) -> Iterator[Alternative]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from natmort.inference.intervals import Intervals, power_limits, quantile_95, standard_errors
-from natmort.inference.result import VALUE_COLUMNS, estimates_table
+from natmort.inference.result import BASIS, TAGS, VALUE_COLUMNS, estimates_table
 from natmort.inputs.mortality import Mortality
 from natmort.tags.findings.tables import LARGEST
 
@@ -38,13 +38,13 @@ class Average:
 
 def average(models: list[Estimates], weights: np.ndarray) -> Average:
     """At the best model's rows, divided further wherever another model tells them apart."""
-    levels = [own.rows.drop(columns=list(VALUE_COLUMNS), errors="ignore") for own in models]
+    levels = [own.rows.drop(columns=[*VALUE_COLUMNS, BASIS], errors="ignore") for own in models]
     finest = levels[int(np.argmax(weights))]
     for rows in levels:
         if set(rows) - set(finest) and len(merged := finest.merge(rows)) >= len(finest):
             finest = merged
     finest = _in_order_of(max(levels, key=len), finest)
-    logs, covariances, degrees, powers, has, flags = [], [], [], [], [], []
+    logs, covariances, degrees, powers, has, flags, bases = [], [], [], [], [], [], []
     for model, own in zip(models, levels, strict=True):
         if set(own) - set(finest):
             own = own.iloc[:0][own.columns.intersection(finest.columns)]
@@ -56,6 +56,7 @@ def average(models: list[Estimates], weights: np.ndarray) -> Average:
         powers.append(model.powers[place])
         has.append(found.notna().to_numpy())
         flags.append(model.rows["flag"].to_numpy(object)[place])
+        bases.append(model.rows.get(BASIS, pd.Series(TAGS, model.rows.index)).to_numpy()[place])
     # A model with no fish in some row has no say in it.
     share = np.maximum(weights, 1e-300)[:, None] * np.array(has)
     share /= share.sum(axis=0)
@@ -71,6 +72,8 @@ def average(models: list[Estimates], weights: np.ndarray) -> Average:
     counts = np.minimum(COUNTS, share.max(axis=0))[:, None] <= share.T
     reasons = [joined_flags(row[own]) for row, own in zip(np.array(flags).T, counts, strict=True)]
     rows = estimates_table(finest.assign(**intervals.columns(), flag=reasons))
+    if any(BASIS in model.rows for model in models):
+        rows[BASIS] = np.array(bases)[share.argmax(axis=0), np.arange(len(rows))]
     return Average(rows, intervals.covariance, ~np.any(has, axis=1))
 
 

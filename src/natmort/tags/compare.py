@@ -9,7 +9,7 @@ import pandas as pd
 
 from natmort.errors import InputError
 from natmort.inference.many_fits import run_many
-from natmort.inference.result import VALUE_COLUMNS, Check, Result, Table
+from natmort.inference.result import BASIS, VALUE_COLUMNS, Check, Result, Table
 from natmort.inference.rules import judge
 from natmort.inputs.mortality_sources import mortality_of
 from natmort.tags.averaging import (
@@ -124,7 +124,7 @@ def _fit_cell(grid: Grid, index: int, rng: np.random.Generator) -> Entry:
     data.update(repr(grid.cells[index].from_outside).encode())
     for values in (counts.cell, counts.observed.round(6), counts.trials.round(6)):
         data.update(values.tobytes())
-    result = replace(to_result(fit), settings={})
+    result = replace(to_result(fit), settings={"defaults": plan.settings.defaults})
     rows = tables.rows_in(result.estimates, result.estimates["quantity"] == "M")
     assert result.covariance is not None
     degrees = fit.uncertainty.degrees_of_freedom[: len(rows)]
@@ -215,7 +215,7 @@ def _findings(
 def _tables(models: pd.DataFrame, names: pd.Series, entries: dict[int, Entry]) -> dict[str, Table]:
     def stacked(frames: dict[int, pd.DataFrame]) -> pd.DataFrame:
         frame = pd.concat(frames, names=["model", None]).reset_index("model")
-        values = [name for name in VALUE_COLUMNS if name in frame]
+        values = [name for name in (*VALUE_COLUMNS, BASIS) if name in frame]
         return frame[[*frame.columns.drop(values), *values]].reset_index(drop=True)
 
     m = stacked({model: entry.m.rows for model, entry in entries.items()})

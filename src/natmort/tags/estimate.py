@@ -121,6 +121,23 @@ def estimate(plan: Plan, tolerance: float = TOLERANCE) -> TagFit:
     return found
 
 
+def estimate_other_m(found: TagFit, plan: Plan, tolerance: float) -> TagFit:
+    """Another model of M for the same cells, at the dispersion and event variances of `found`."""
+    model, known = build_model(plan), found.fit
+    problem = pose(model)
+    start = starting_values(model, problem)
+    for block in problem.blocks.blocks:
+        if block.name in known.problem.blocks and len(known.block(block.name)) == len(block.lower):
+            start[problem.blocks.place(block.name)] = known.block(block.name)
+    if isinstance(problem, EffectsProblem) and (like := found.effects):
+        problem = problem.with_effects(like.effects).with_spread(
+            like.variances, like.scale, like.lift
+        )
+    else:
+        problem = problem.scaled(known.problem.scale)
+    return TagFit(problem.refit(start, tolerance))
+
+
 def pose(model: TagModel) -> CountProblem:
     layout, blocks = model.layout, model.blocks
     likelihood = layout.plan.settings.likelihood

@@ -6,40 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natmort.data.steps import date_span
 from natmort.data.tags import read_tags
 from natmort.inference.many_fits.job import one_thread
-from natmort.inference.result import Result, Table
-from natmort.inputs.assessment_tags import AssessedReporting
+from natmort.inference.result import BASIS, Result, Table
+from natmort.inputs.assessment import RULES as ASSESSMENT_RULES
+from natmort.inputs.assessment_tags import REPORTING_RULES, AssessedReporting
 from natmort.inputs.corrections import CORRECTION_RULES
 from natmort.inputs.rulebooks import TAGS_AND_INPUTS
-from natmort.tags.findings import answer, overview, tables, wording
+from natmort.tags.findings import answer, tables, wording
 from natmort.tags.findings.assumptions import assumptions
+from natmort.tags.findings.handed_on import fishing_from
 from natmort.tags.findings.quantities import (
     ESTIMATES,
-    F_BY_EVENT,
-    F_BY_TIME,
-    M_BY_AGE,
-    M_BY_LENGTH,
-    rate_quantities,
 )
-from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.findings.yearly_rates import Estimates, describe_fates, with_yearly_rates
+from natmort.tags.fit_tables import losses, tables_of
 from natmort.tags.fitted import Fitted, fit_model
 from natmort.tags.input_profile import profile_input, read_profile
-from natmort.tags.mixing import MixingChoice
 from natmort.tags.planning.from_assessment import with_tag_file
 from natmort.tags.planning.spec import NO_LENGTHS, read_spec
 from natmort.tags.rules.judging import BOOKS, judge_fit
 from natmort.tags.settings import FitSettings
 
-RULEBOOKS = (*TAGS_AND_INPUTS, CORRECTION_RULES, *BOOKS)
-_CURVES = {
-    F_BY_TIME: "F through time",
-    F_BY_EVENT: "F by event",
-    M_BY_LENGTH: "M by length",
-    M_BY_AGE: "M by age",
-}
+RULEBOOKS = (*TAGS_AND_INPUTS, CORRECTION_RULES, ASSESSMENT_RULES, REPORTING_RULES, *BOOKS)
 
 
 def fit_tags(settings: FitSettings) -> Result:
@@ -70,8 +59,10 @@ def to_result(fit: Fitted, *, refit: bool = True) -> Result:
     judged = judge_fit(fit, refit=refit)
     rows, covariance = tables.all_rows(quantities, sure)
     rows["flag"] = judged.flags
+    if any(fit.bases):
+        rows[BASIS] = fit.bases
     findings = _findings(fit, rows)
-    extra = {} if fit.brief else _tables(fit, rows)
+    extra = {} if fit.brief else tables_of(fit, rows)
     if plan.inputs.assessed_m is not None:
         extra["assessment_m"] = Table("The assessment's present M", plan.inputs.assessed_m)
     if judged.sensitivity:
@@ -86,6 +77,10 @@ def to_result(fit: Fitted, *, refit: bool = True) -> Result:
         fitted = with_yearly_rates(found.model, quantities, every)
     findings += describe_fates(found.model)
     degrees = {"degrees_of_freedom": fitted.degrees_of_freedom.tolist()}
+    gives = {"m": fit.mortality(judged.flags).to_json()}
+    if not fit.brief:
+        shown_in = np.array([row.table for row in quantities])
+        gives["f"] = fishing_from(found, rows, covariance, shown_in).to_json()
     return Result(
         command="fit",
         estimates=fitted.rows,
@@ -106,7 +101,7 @@ def to_result(fit: Fitted, *, refit: bool = True) -> Result:
         tables=extra,
         details=_details(fit) | degrees | {"tests": fit.tests},
         settings=plan.resolved_settings(),
-        _gives={"m": fit.mortality(judged.flags).to_json()},
+        _gives=gives,
     )
 
 
@@ -119,64 +114,15 @@ def _findings(fit: Fitted, rows: pd.DataFrame) -> list[str]:
     for comparison, test in sorted(tested, key=lambda pair: not pair[0].was_asked):
         ratios = rows.iloc[fit.places(comparison.ratios)]
         findings.append(answer.describe_test(comparison, test, ratios))
+    if fit.model.loss:
+        findings.insert(_leading(fit), answer.describe_loss(losses(fit, rows)))
     if isinstance(rates := fit.found.model.inputs.reporting, AssessedReporting):
         findings.append(rates.finding())
     return findings
 
 
-def _tables(fit: Fitted, rows: pd.DataFrame) -> dict[str, Table]:
-    found, quantities, sure = fit.found, fit.quantities, fit.uncertainty
-    plan = found.plan
-    made = {
-        "fitted": Table("Observed and expected returns", tables.fitted_table(found), bulky=True)
-    }
-    made |= overview.overview_tables(found, made["fitted"].frame)
-    if len(plan.records.left_out):
-        made["left-out"] = Table("Records left out", plan.records.left_out, bulky=True)
-    for name, title in _CURVES.items():
-        if fit.shown_in(name).any():
-            made[name] = Table(title, _with_decimal_time(tables.rows_in(rows, fit.shown_in(name))))
-    if sure.influence is not None:
-        made["influence"] = Table(
-            "M without each event", tables.influence_table(found, quantities, sure)
-        )
-    if found.model.inputs.sources:
-        shares = tables.variance_table(quantities, sure)
-        made["variance"] = Table("Share of M's variance by source", shares, shown=True)
-    if found.effects:
-        made["event-effects"] = Table(
-            "Event effects, on the log scale", tables.effects_table(found)
-        )
-    if not plan.settings.has_paths:
-        made["transition"] = Table("Growth in one step", tables.transition_table(found))
-    if fit.adult:
-        place = [row.name for row in quantities].index("M_adult")
-        both = sure.value[place], sure.lower[place], sure.upper[place]
-        made["prior"] = Table("Adult M from tags and prior", fit.adult.table(both), shown=True)
-    if fit.mixing:
-        made |= _mixing_tables(fit.mixing)
-    return made
-
-
-def _with_decimal_time(rows: pd.DataFrame) -> pd.DataFrame:
-    named = next((name for name in ("time", "year") if name in rows), None)
-    if named is None:
-        return rows
-    return rows.assign(decimal_year=[np.mean(date_span(label, "time")) for label in rows[named]])
-
-
-def _mixing_tables(choice: MixingChoice) -> dict[str, Table]:
-    found = []
-    for steps, candidate in enumerate(choice.candidates):
-        rates = rate_quantities(candidate.model, candidate.fit.parameters)
-        m = [row for row in rates if row.name == "M"]
-        found.append(tables.m_rows(m, from_curvature(candidate, m)).assign(mixing=steps))
-    long, step = pd.concat(found, ignore_index=True), choice.chosen.plan.timing.step
-    summary = choice.scores.merge(tables.side_by_side(long, "mixing"))
-    return {
-        "mixing": Table(f"M by mixing period, in {step}s", summary, shown=True),
-        "mixing-m": Table("M and its interval, by mixing period", long),
-    }
+def _leading(fit: Fitted) -> int:
+    return 1 + sum(own.was_asked for own in fit.comparisons)
 
 
 def _details(fit: Fitted) -> dict[str, Any]:
@@ -184,8 +130,9 @@ def _details(fit: Fitted) -> dict[str, Any]:
     timing = found.plan.timing
     return {
         **{f"{axis}_range": span for axis, span in found.plan.covered.items()},
+        **{f"tagged_{axis}s": own.tagged for axis, own in found.plan.knots.items()},
         "growth": found.plan.inputs.growth and found.plan.inputs.curve.text,
-        "leading_findings": 1 + sum(own.was_asked for own in fit.comparisons),
+        "leading_findings": _leading(fit),
         "events": sure.events,
         "intervals": sure.method,
         "criterion": found.criterion,

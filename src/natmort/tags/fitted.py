@@ -9,8 +9,9 @@ import numpy as np
 
 from natmort.inference.estimation import CountProblem
 from natmort.inputs.mortality import Mortality
-from natmort.tags.estimate import TagFit, estimate
+from natmort.tags.estimate import TagFit, estimate, estimate_other_m
 from natmort.tags.findings import refits
+from natmort.tags.findings.basis import bases
 from natmort.tags.findings.change import Comparison, find_comparisons, joint_test
 from natmort.tags.findings.handed_on import mortality_from
 from natmort.tags.findings.joining import AdultPrior, join_priors
@@ -19,6 +20,7 @@ from natmort.tags.findings.quantities import (
     Quantity,
     curve_quantities,
     knot_quantities,
+    loss_quantities,
     mean_f_quantities,
     rate_quantities,
 )
@@ -70,9 +72,17 @@ class Fitted:
         found = TagFit(search(self.parameters, _REFIT_TOLERANCE))
         return replace(self, found=found, brief=True)
 
+    def refit_m(self, plan: Plan) -> "Fitted":
+        """Another model of M for the same cells, from the tags alone; quicker than `refit`."""
+        return Fitted(estimate_other_m(self.tags_alone, plan, _REFIT_TOLERANCE))
+
+    @property
+    def tags_alone(self) -> TagFit:
+        return self.adult.alone if self.adult else self.found
+
     def mortality(self, flags: np.ndarray) -> Mortality:
         """M at any size or age. `flags` are those of the quantities."""
-        return mortality_from(self.found, self.quantities, self.uncertainty, flags)
+        return mortality_from(self.found, self.quantities, self.uncertainty, flags, self.bases)
 
     @cached_property
     def rates(self) -> list[Quantity]:
@@ -89,6 +99,7 @@ class Fitted:
             rows.append(self.adult.quantity)
         rows += [ratio for comparison in self.comparisons for ratio in comparison.ratios]
         rows += knot_quantities(model, parameters)
+        rows += loss_quantities(model, len(parameters))
         if not self.brief:
             rows += curve_quantities(model, parameters, self.rates)
             rows += mean_f_quantities(model, len(parameters), self.rates)
@@ -116,6 +127,10 @@ class Fitted:
         return tests
 
     @cached_property
+    def bases(self) -> np.ndarray:
+        return bases(self.found, self.quantities, self.uncertainty)
+
+    @cached_property
     def projection(self) -> Projection:
         return self.model.project(self.parameters)
 
@@ -141,12 +156,18 @@ class Fitted:
 
     def resting_on(self, rows: np.ndarray) -> np.ndarray:
         """These rows of M, with the points of its curve in their classes and their ratios."""
-        marked = [self.quantities[place].levels for place in np.flatnonzero(rows & self.is_m)]
+        of_m = [(self.quantities[place].levels, rows[place]) for place in np.flatnonzero(self.is_m)]
 
-        def follows(row: Quantity | None) -> bool:
-            if row is None or not row.name.startswith("M") or not row.levels:
+        def all_marked(levels: dict[str, int]) -> bool:
+            marks = [mark for own, mark in of_m if levels.items() <= own.items()]
+            return bool(marks) and all(marks)
+
+        def follows(row: Quantity) -> bool:
+            if not row.name.startswith("M"):
                 return False
-            return row.levels in marked or follows(row.base)
+            # A ratio that several classes share has no class of its own.
+            base = row.base and {name: row.base.levels[name] for name in row.levels}
+            return all_marked(row.levels) or bool(base and all_marked(base))
 
         return np.asarray(rows | [follows(row) for row in self.quantities])
 

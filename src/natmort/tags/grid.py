@@ -26,7 +26,7 @@ _FIXED = ("out", "title", "copy_inputs", "workers", "scheduler", "profile")
 # What is known from outside the returns. They fit about as well with any value, at another M.
 _FROM_OUTSIDE = (
     "reporting", "shedding", "tag_mortality", "hooking_mortality", "corrections", "growth",
-    "length_at_age", "age_unit", "linf_sd", "assessment", "prior",
+    "length_at_age", "age_unit", "linf_sd", "assessment", "prior", "selectivity", "movement",
 )  # fmt: skip
 
 

@@ -101,18 +101,19 @@ class ModelSettings(ManyFitsSettings):
     )
     m: str | None = option(
         None,
-        "Formula for log M, of 1, size, age, time, year, season, programme, period, lorenzen, "
-        "power, two-stage, spline, spline(age) or any release column, joined by +, : or *.",
+        "Formula for log M, of 1, curve, size, age, time, year, season, programme, period, "
+        "lorenzen, power, two-stage, spline, spline(age) or any release column, joined by +, : "
+        "or *.",
         group=_MODEL,
         metavar="FORMULA",
-        shown_default="size; without lengths, age or 1",
+        shown_default="curve; size with --classes or an --f by class; without lengths, age or 1",
     )
     f: str | None = option(
         None,
         "Formula for log F, which may also have fishery, fate and effort.",
         group=_MODEL,
         metavar="FORMULA",
-        shown_default="size+time; without lengths, age+time or time",
+        shown_default="curve+time; time with --selectivity, or with no growth curve or ages",
     )
     split: Dates = option(
         (),
@@ -242,9 +243,9 @@ class ModelSettings(ManyFitsSettings):
         "Length at which the prior on adult M applies, in cm.",
         group=_PRIOR,
         metavar="CM",
-        shown_default="the top class",
+        shown_default="the mature ages, or else 0.75 of L∞; for classes, the top one",
         gt=0,
-        needs="--prior, and M by classes, a power of length or a spline",
+        needs="--prior, and an M by size or age that is not two-stage",
     )
     intervals: Literal["jackknife", "bootstrap", "profile", "hessian"] = option(
         "jackknife", "How the 95% intervals are made.", group=UNCERTAINTY
@@ -340,20 +341,38 @@ class InputSettings(LossSettings):
     corrections: Any = option(
         None, "A 'conditions' result, to correct releases.", group=TAGS, metavar="DIR", file=True
     )
+    movement: Any = option(
+        None,
+        "A 'movement' result of these tags, which says how much fishing each event's fish met.",
+        group=_MODEL,
+        metavar="DIR",
+        file=True,
+    )
     effort: Any = option(
         None, "Table of effort, for the term effort.", group=_MODEL, metavar="FILE", file=True
+    )
+    selectivity: Any = option(
+        None,
+        "A known shape of F: knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or "
+        "dome:peak=,left=,right=; a table by length or age, and perhaps fishery and year; or "
+        "assessment.",
+        group=_MODEL,
+        metavar="CURVE|FILE",
+        shown_default="F is a free curve",
+        file=True,
+        takes="object",
     )
     prior: Any = option(
         None, "A 'prior' result, to join to the tags.", group=_PRIOR, metavar="DIR", file=True
     )
     maturity: Any = option(
         None,
-        "Maturity by length, for two-stage: logistic:l50=,slope= or richards:m=,kappa=,chi=, or "
-        "a table.",
+        "Maturity by length, for two-stage or to place a prior: logistic:l50=,slope= or "
+        "richards:m=,kappa=,chi=, or a table.",
         group=_PRIOR,
         metavar="CURVE",
         file=True,
-        needs=_TWO_STAGE,
+        needs=f"{_TWO_STAGE}, or --prior on a curve of M with no --adult-length",
         takes=CURVE,
     )
     weight: Any = option(

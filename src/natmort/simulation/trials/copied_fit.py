@@ -174,7 +174,7 @@ def _fates(f: pd.DataFrame, plan: Plan) -> dict[str, float]:
 def _over_fates(f: pd.DataFrame) -> pd.DataFrame:
     if "fate" not in f:
         return f
-    others = list(f.columns.drop(["fate", *VALUE_COLUMNS]))
+    others = list(f.columns.drop(["fate", *VALUE_COLUMNS, "basis"], errors="ignore"))
     return f.groupby(others, dropna=False, sort=False)["estimate"].sum().reset_index()
 
 

@@ -19,7 +19,7 @@ from natmort.tags.prediction.releases import periods
 Row = dict[str, Any]
 # Columns that place a row on the axis of length or age. Any other names a level of a factor.
 _AXES = ("size_class", "size_from", "size_to", "length", "age_class", "age", "age_to")
-_NOT_FACTORS = ("quantity", "relative_to", "truth", "at_one_size", *_AXES, *VALUE_COLUMNS)
+_NOT_FACTORS = ("quantity", "relative_to", "truth", "at_one_size", *_AXES, *VALUE_COLUMNS, "basis")
 _CLASSES = {"size_class": " cm", "age_class": " years"}
 # True rates closer than this, on the log scale, count as the same.
 _SAME = 0.01

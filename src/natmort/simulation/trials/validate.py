@@ -87,7 +87,7 @@ def _in_order(replicates: pd.DataFrame) -> list[str]:
 def _medians(replicates: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
     """The rows of a fit, with their truth and the spread of their estimates."""
     rows = replicates.drop_duplicates("label").set_index("label").loc[scores.index]
-    rows = rows.drop(columns=["replicate", *VALUE_COLUMNS], errors="ignore")
+    rows = rows.drop(columns=["replicate", *VALUE_COLUMNS, "basis"], errors="ignore")
     estimates = replicates.groupby("label")["estimate"]
     if "length" in rows:
         rows["length"] = replicates.groupby("label")["length"].median()

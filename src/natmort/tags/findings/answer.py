@@ -5,14 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from natmort.inference.result import BASIS, PRIOR, SHAPE
 from natmort.tags.findings.change import SIGNIFICANCE, Comparison
 from natmort.tags.findings.quantities import label_of, level_name
 
 _MOST_RATIOS_SAID = 4
+_FROM = {SHAPE: "; from the shape of the curve", PRIOR: "; mostly from the prior"}
 
 
 def _interval(row: pd.Series) -> str:
     doubt = "; marked" if row["flag"] else ""
+    doubt += _FROM.get(row.get(BASIS), "")
     return f"95% interval {row['lower']:.3g} to {row['upper']:.3g}{doubt}"
 
 
@@ -81,6 +84,15 @@ def _missed(comparison: Comparison, detectable: float, ratios: int) -> str:
     if detectable > 2:
         size = f"A difference of under {detectable:.1f}-fold"
     return f"{size}{each} could well have been missed."
+
+
+def describe_loss(losses: pd.DataFrame) -> str:
+    row = losses.iloc[0]
+    return (
+        f"Of fish tagged at {row['length']:g} cm, {row['estimate']:.0%} more were lost at tagging "
+        f"than of the median fish (95% interval {row['lower']:.0%} to {row['upper']:.0%}). That is "
+        "kept out of M, but tags cannot tell it from a real, high M of small fish."
+    )
 
 
 def describe_variance(shares: pd.DataFrame) -> str:

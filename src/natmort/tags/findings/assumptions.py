@@ -10,6 +10,7 @@ from natmort.inference.formula import formula_text
 from natmort.inference.result import CHOSEN, Assumption
 from natmort.inputs.by_level import ByLevel
 from natmort.tags.estimate import TagFit
+from natmort.tags.findings.quantities import ADULT_SHARE
 
 _LOSSES = {
     "shedding": "tags shed at release",
@@ -63,6 +64,13 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
         Assumption("fish that leave the fishery", "count as dead", CHOSEN),
         Assumption("model", _model(found), _who_gave_the_model(plan.given_by)),
     ]
+    listed += _of_sizes(found)
+    if inputs.selectivity:
+        listed.append(said("selectivity", "known exactly, and not estimated", "selectivity"))
+    if inputs.movement:
+        listed.append(
+            said("movement", "each event's F follows its exposure to fishing", "movement")
+        )
     if RELEASED in plan.fisheries.fates:
         listed.append(said("hooking mortality", _hooking(*inputs.hooking), "hooking_mortality"))
     if len(plan.fisheries.fates) > 1 and "fate" not in inputs.reporting.by:
@@ -75,9 +83,32 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
         prior = f"{inputs.prior.median:.3g} (log sd {inputs.prior.log_sd:.2g})"
         if inputs.prior_curve and (ages := inputs.prior_curve.scale_ages):
             span = " to ".join(dict.fromkeys(f"{age:g}" for age in ages))
-            prior += f" at age {span}, and by its curve at other sizes"
+            by = (
+                "length-inverse"
+                if getattr(inputs.prior_curve, "weight", None) is None
+                else "lorenzen"
+            )
+            prior += f" at age {span}, and by its {by} curve at other sizes"
+        if plan.spreads_prior and not found.model.m.two_stage:
+            at = f"{ADULT_SHARE * inputs.curve.linf:.3g} cm, 0.75 of L∞, as maturity is not known"
+            prior += ", put on " + (
+                "the mean over mature ages" if inputs.maturity else f"M at {at}"
+            )
         listed.append(said("prior on adult M", prior, "prior"))
     return tuple(listed)
+
+
+def _of_sizes(found: TagFit) -> list[Assumption]:
+    listed, knots = [], found.plan.knots.get("length")
+    if knots and found.model.m.walk and found.model.m.is_length_inverse:
+        sizes = "{:.3g} to {:.3g} cm".format(*knots.tagged)
+        shape = f"about 1/length, which decides it outside the sizes tagged, {sizes}"
+        listed.append(Assumption("shape of M", shape, found.plan.given_by.get("m", CHOSEN)))
+    if knots and found.model.loss:
+        median = knots.places[knots.centre]
+        loss = f"estimated for fish under {median:.3g} cm, beyond any that all sizes share"
+        listed.append(Assumption("loss at tagging", loss, CHOSEN))
+    return listed
 
 
 def _hooking(share: float, se: float) -> str:

@@ -80,7 +80,8 @@ def _ratios(rows: list[Quantity], factor: str, parameters: np.ndarray) -> list[Q
                 differ = [name for name in row.levels if known.levels.get(name) != row.levels[name]]
                 dropped = {own for name in differ for own in _CLASS_COLUMNS.get(name, (name,))}
                 columns = {name: x for name, x in known.columns.items() if name not in dropped}
-                distinct[key] = replace(known, columns=columns)
+                levels = {name: x for name, x in known.levels.items() if name not in differ}
+                distinct[key] = replace(known, levels=levels, columns=columns)
     shown = f"{factor}_class" if factor in _CLASSES else factor
     return [
         replace(ratio, columns=ratio.columns | {"relative_to": ratio.base.columns[shown]})

@@ -12,6 +12,7 @@ from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity, adult_m, juvenile_m
 from natmort.tags.findings.uncertainty import SMOOTHING, Uncertainty, from_curvature
 
+_CONFLICT = 0.05
 _HEAVIEST = 1e3
 # Years, for a length that the curve never reaches.
 FULL_GROWN = 200.0
@@ -23,6 +24,7 @@ class AdultPrior:
     quantity: Quantity
     # Of that quantity alone, before the prior was joined.
     tags_alone: Uncertainty
+    alone: TagFit
 
     @property
     def p_value(self) -> float:
@@ -32,6 +34,10 @@ class AdultPrior:
         degrees = alone.degrees_of_freedom[0] * (variance / max(alone.errors[0] ** 2, 1e-12)) ** 2
         apart = abs(alone.value[0] - prior.log_median) / np.sqrt(variance)
         return float(2 * stdtr(degrees, -apart))
+
+    @property
+    def conflicts(self) -> bool:
+        return self.p_value < _CONFLICT
 
     def table(self, both: tuple[float, float, float]) -> pd.DataFrame:
         """`both` is the joined log estimate and its limits."""
@@ -53,7 +59,7 @@ def join_priors(found: TagFit) -> tuple[TagFit, AdultPrior | None]:
     if prior is not None:
         quantity = adult_m(found.model, size)
         prior = along_its_curve(found.plan.inputs.prior_curve, quantity) or prior
-        adult = AdultPrior(prior, quantity, from_curvature(found, [quantity]))
+        adult = AdultPrior(prior, quantity, from_curvature(found, [quantity]), found)
         found = _joined(found, quantity, adult.prior)
     if shape is not None and shape.first_mature_kg is not None:
         juvenile = Lognormal(np.log(shape.juvenile_m), shape.juvenile_m_log_sd)

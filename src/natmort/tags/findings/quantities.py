@@ -13,15 +13,20 @@ from scipy.special import logsumexp, softmax
 from natmort.inference.grouping import group_by
 from natmort.inputs.matching import RECORDED
 from natmort.tags.planning.formulas import OF_AGE, OF_LENGTH, OF_TIME
+from natmort.tags.prediction.loss import LOSS, loss_curve
 from natmort.tags.prediction.model import TagModel
 from natmort.tags.prediction.rates import Places, Rate
 
 ESTIMATES, KNOTS, MEAN_F = "estimates", "knots", "mean-f"
 F_BY_TIME, F_BY_EVENT, M_BY_LENGTH, M_BY_AGE = "f-by-time", "f-by-event", "m-by-length", "m-by-age"
+F_BY_LENGTH, F_BY_AGE, LOSS_BY_LENGTH = "f-by-length", "f-by-age", "loss-by-length"
 TOTAL_F = "F_total"
 # A time effect this low stands for a step with no returns.
 _VANISHED = np.log(1e-4)
-_CURVE_POINTS = 30
+_CURVE_POINTS, _LOSS_POINTS = 30, 8
+_ROUND_STEPS = (0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
+# Where maturity is not known, a prior on adult M is put at this share of L∞.
+ADULT_SHARE = 0.75
 _NOT_LEVELS = ("quantity", "size_from", "size_to", "length", "age", "age_to", "relative_to")
 
 
@@ -150,40 +155,65 @@ def curve_quantities(
         listed = [name for name in factors if name not in OF_TIME]
         by_event = _quantities(model, model.f, listed, parameters, only)
         found += [replace(row, table=F_BY_EVENT) for row in over_fisheries(by_event) or by_event]
-    if model.m.smooth_in == "age":
-        ages = np.linspace(*model.layout.plan.covered["age"], _CURVE_POINTS)
-        found += _along_curve(model, parameters, ages, M_BY_AGE)
-    elif model.m.is_smooth:
-        reached = model.m.reached.length
-        ends = model.m.spline.knots[[0, -1]] if model.m.spline else (reached.min(), reached.max())
-        lengths = np.geomspace(ends[0], ends[1], _CURVE_POINTS)
-        found += _along_curve(model, parameters, lengths, M_BY_LENGTH)
+    if model.m.is_smooth:
+        table = M_BY_AGE if model.m.smooth_in == "age" else M_BY_LENGTH
+        found += along_curve(model, parameters, curve_points(model.m), table)
+    if model.f.is_smooth:
+        listed = [name for name in factors if name not in (*OF_TIME, event)]
+        rows = along_curve(model, parameters, curve_points(model.f), "", model.f, listed)
+        table = F_BY_AGE if model.f.smooth_in == "age" else F_BY_LENGTH
+        found += [replace(row, table=table) for row in over_fisheries(rows) or rows]
     return found
+
+
+def curve_points(rate: Rate) -> np.ndarray:
+    """Where a smooth rate is given in full. That of M by curves is for the whole of life."""
+    plan = rate.plan
+    if rate.smooth_in == "age":
+        return np.linspace(*plan.covered["age"], _CURVE_POINTS)
+    if rate.spline or not plan.by_curves:
+        reached = rate.reached.length
+        ends = rate.spline.knots[[0, -1]] if rate.spline else (reached.min(), reached.max())
+        return np.geomspace(ends[0], ends[1], _CURVE_POINTS)
+    knots, linf = plan.knots["length"], plan.inputs.curve.linf
+    shortest = knots.tagged[0] / 2 if rate.name == "M" else knots.tagged[0]
+    longest = max(linf, knots.tagged[1])
+    step = next((own for own in _ROUND_STEPS if longest / own <= 2 * _CURVE_POINTS), 20.0)
+    return np.arange(np.ceil(shortest / step), np.ceil(longest / step) + 1) * step
 
 
 def knot_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
     """The points that fix a smooth M, where its rows by class are too few to."""
+    if model.m.walk:
+        return along_curve(model, parameters, model.m.walk.knots.places, KNOTS)
     if model.m.spline:
-        return _along_curve(model, parameters, model.m.spline.knots, KNOTS)
+        return along_curve(model, parameters, model.m.spline.knots, KNOTS)
     if not model.m.is_smooth or len(model.m.classes("size")) > 1:
         return []
     reached = model.m.reached.length
-    return _along_curve(model, parameters, np.array([reached.min(), reached.max()]), KNOTS)
+    return along_curve(model, parameters, np.array([reached.min(), reached.max()]), KNOTS)
 
 
-def _along_curve(
-    model: TagModel, parameters: np.ndarray, points: np.ndarray, table: str
+def along_curve(
+    model: TagModel,
+    parameters: np.ndarray,
+    points: np.ndarray,
+    table: str,
+    rate: Rate | None = None,
+    listed: list[str] | None = None,
 ) -> list[Quantity]:
-    found, name = [], "age" if model.m.smooth_in == "age" else "size"
+    """A smooth rate, by default M, at some lengths or ages."""
+    rate = rate or model.m
+    found, name = [], "age" if rate.smooth_in == "age" else "size"
     for point in points.tolist():
-        only = {name: int(model.m.classes(name).of(point))}
-        rows = _quantities(model, model.m, _factors(model.m), parameters, only, point)
+        only = {name: int(rate.classes(name).of(point))}
+        rows = _quantities(model, rate, listed or _factors(rate), parameters, only, point)
         found += [replace(row, table=table) for row in rows]
     return found
 
 
 def adult_m(model: TagModel, size: int) -> Quantity:
-    """Two-stage M's own adult rate; else M at `--adult-length`, or in the top class.
+    """Two-stage M's own adult rate; else M at `--adult-length`, of adults, or in the top class.
 
     It is the mean log over any other factors.
     """
@@ -191,6 +221,8 @@ def adult_m(model: TagModel, size: int) -> Quantity:
     sizes, ages, length = plan.stages.sizes, plan.stages.ages, plan.settings.adult_length
     if rate.two_stage is not None:
         return _averaged(rate, "M_adult", size, part=1, with_offset=False)
+    if plan.spreads_prior:
+        return _over_mature_sizes(rate, size)
     years = float(ages.middles[-1])
     if length is not None and set(OF_AGE) & set(rate.names):
         years = float(model.inputs.curve.age_at(length))
@@ -202,6 +234,45 @@ def adult_m(model: TagModel, size: int) -> Quantity:
     by_length = set(rate.names) & set(OF_LENGTH)
     columns = {"length": length} if by_length else {"age": ages.lower[age]} if len(ages) > 1 else {}
     return replace(found, columns=columns)
+
+
+def _over_mature_sizes(rate: Rate, size: int) -> Quantity:
+    """The mean of log M over quarterly ages, weighted by maturity."""
+    inputs = rate.plan.inputs
+    growth, lengths, weights = inputs.curve, np.array([ADULT_SHARE * inputs.curve.linf]), np.ones(1)
+    if inputs.maturity and inputs.oldest:
+        ages = np.arange(0.25, max(inputs.oldest, 0.25) + 1e-6, 0.25)
+        # Without T0 a fish is taken to start at age 0, which hardly moves the mature ages.
+        grown = growth.length_at(ages) if growth.has_age else growth.grow(0.02 * growth.linf, ages)
+        if (mature := inputs.maturity.at(grown)).sum() > 0:
+            lengths, weights = np.maximum(grown, 1.0), mature / mature.sum()
+    classes = rate.classes("size").of(lengths)
+    each = [
+        _averaged(rate, "M_adult", size, size_class=int(own), length=length)
+        for own, length in zip(classes, lengths, strict=True)
+    ]
+    return Quantity(
+        "M_adult",
+        {},
+        {"length": round(float(np.exp(weights @ np.log(lengths))), 1)},
+        np.tensordot(weights, [row.weights for row in each], 1),
+        weights @ np.array([row.offsets for row in each]),
+    )
+
+
+def loss_quantities(model: TagModel, size: int) -> list[Quantity]:
+    """The share that outlives its tagging, at each release length under the median."""
+    if (curve := loss_curve(model.layout.plan)) is None:
+        return []
+    low, median = curve.knots.tagged[0], curve.knots.places[curve.knots.centre]
+    lengths = np.unique(np.linspace(low, median, _LOSS_POINTS).round(0 if median > 20 else 1))
+    weights = np.zeros((len(lengths), 1, size))
+    weights[:, 0, model.blocks.place(LOSS)] = curve.design(lengths)
+    return [
+        Quantity("tagging_survival", {}, {"length": length}, own, np.zeros(1), LOSS_BY_LENGTH)
+        for length, own in zip(lengths.tolist(), weights, strict=True)
+        if own.any()
+    ]
 
 
 def juvenile_m(model: TagModel, size: int) -> Quantity:
@@ -246,8 +317,12 @@ def _averaged(
 def _factors(rate: Rate) -> list[str]:
     """Those that tell a rate's rows apart, with size and age last, so that they vary fastest."""
     others = [name for name in rate.names if name in rate.contexts.factors or name in RECORDED]
-    sized = bool(set(rate.names) & set(OF_LENGTH))
-    return [*others, *["size"] * sized, *["age"] * bool(set(rate.names) & set(OF_AGE))]
+    selected = rate.smooth_in if rate.is_selected else None
+    if set(rate.names) & set(OF_LENGTH) or selected == "length":
+        others.append("size")
+    if set(rate.names) & set(OF_AGE) or selected == "age":
+        others.append("age")
+    return others
 
 
 def _distinct_contexts(rate: Rate) -> Places:
@@ -279,7 +354,11 @@ def _quantities(
             parameters[first:],
             keep_all=bool({"time", rate.plan.event_column} & set(listed)),
         )
-    every, reached = _codes(rate, places, listed), _codes(rate, rate.reached, listed)
+    # A curve goes on beyond the sizes that fish reach.
+    told = (
+        [x for x in listed if x not in ("size", "age")] if point and rate.plan.by_curves else listed
+    )
+    every, reached = _codes(rate, places, told), _codes(rate, rate.reached, told)
     group = group_by(*(np.r_[ours, theirs] for ours, theirs in zip(every, reached, strict=True)))[0]
     ours = group[: len(places.context)]
     places = places.take(np.isin(ours, group[len(ours) :]) & rate.rows(places).known)

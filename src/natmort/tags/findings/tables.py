@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, gammaincc, ndtri
 
-from natmort.inference.result import estimates_table
+from natmort.inference.result import BASIS, estimates_table
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import ESTIMATES, Quantity, label_of
 from natmort.tags.findings.uncertainty import Uncertainty
@@ -38,7 +38,10 @@ def rows_in(frame: pd.DataFrame, which: Any) -> pd.DataFrame:
     """Some rows, without the factors that do not apply to them."""
     rows = frame[which].reset_index(drop=True)
     factors = rows.columns[: rows.columns.get_loc("estimate")]
-    return rows.drop(columns=[name for name in factors if rows[name].isna().all()])
+    unused = [name for name in factors if rows[name].isna().all()]
+    return rows.drop(
+        columns=unused + [name for name in rows.filter([BASIS]) if not any(rows[name])]
+    )
 
 
 def m_rows(quantities: list[Quantity], sure: Uncertainty) -> pd.DataFrame:

@@ -199,6 +199,19 @@ def _fitting(found: TagFit) -> str:
             f" Log M was a natural cubic spline with {KNOTS} knots, whose penalty on bends was "
             "estimated."
         )
+    if found.model.m.walk:
+        about = "-log length plus " if found.model.m.is_length_inverse else ""
+        text += f" Log M was {about}a random walk, on knots 12% apart in length."
+    if found.model.f.walk:
+        text += " Log F was a random walk whose slope walked too, so that F was free to fall."
+    if found.model.inputs.selectivity:
+        text += " F had a known selectivity."
+    if found.model.loss:
+        text += (
+            " A loss at tagging, which grew as fish were smaller than the median, was estimated."
+        )
+    if found.model.inputs.movement:
+        text += " Each event's F was multiplied by its exposure, from a study of movement."
     kinds = set(found.fit.problem.penalty.kinds)
     if "time" in kinds:
         text += (

@@ -7,7 +7,7 @@ import pandas as pd
 
 from natmort.data.records import TagRecords
 from natmort.data.screening.summary import liberty_quantiles
-from natmort.data.steps import Timing, resolve_timing
+from natmort.data.steps import Timing, count_steps, resolve_timing, steps_complete
 from natmort.errors import InputError
 from natmort.tags.settings import SPREAD, ModelSettings
 
@@ -33,7 +33,11 @@ def with_follow(settings: ModelSettings, records: TagRecords) -> ModelSettings:
     if settings.follow.strip().lower() != "auto":
         return settings
     timing = resolve_timing(records, settings.step, None, settings.last)
-    return settings.changed(follow=f"{_years_to_follow(records, timing)}y")
+    follow = f"{_years_to_follow(records, timing)}y"
+    complete = steps_complete(records, timing.step)
+    if settings.defaults > 2 and complete < count_steps(follow, timing.step, "--follow"):
+        follow = str(complete)
+    return settings.changed(follow=follow)
 
 
 def _years_to_follow(records: TagRecords, timing: Timing) -> int:

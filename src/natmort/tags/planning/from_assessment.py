@@ -22,9 +22,11 @@ def with_assessment(
 ) -> tuple[FitSettings, Assessment | None, dict[str, str]]:
     """The settings, the assessment, and where each setting that it gave came from."""
     asks_mixing = isinstance(settings.mixing, str) and settings.mixing.lower() == NAME
+    asks_shape = isinstance(settings.selectivity, str) and settings.selectivity.lower() == NAME
     if (assessment := Assessment.of(settings)) is None:
-        if asks_mixing:
-            raise InputError("--mixing assessment needs --assessment; give its folder")
+        if asks_mixing or asks_shape:
+            flag = "--mixing" if asks_mixing else "--selectivity"
+            raise InputError(f"{flag} assessment needs --assessment; give its folder")
         return settings, None, {}
     found: dict[str, Any] = {}
     # Fish released by age need the curve only for rates by length.
@@ -35,6 +37,12 @@ def with_assessment(
             found[part] = assessment.curve_text(part)
             if found[part] is None and part == "growth" and "length" in records.releases:
                 raise InputError(f"{assessment.lacks(part)}, so give --growth LINF,K")
+    if asks_shape:
+        found["selectivity"] = assessment.selectivity()
+    is_for_adults = settings.prior is not None and settings.adult_length is None
+    is_curve = formulas.m_is_smooth or not (formulas.m or settings.classes)
+    if is_for_adults and is_curve and settings.maturity is None and settings.defaults > 2:
+        found["maturity"] = assessment.curve_text("maturity")
     if settings.reporting is None:
         if settings.reporting_se is not None:
             raise InputError(

@@ -1,12 +1,13 @@
 """All that a tag fit takes as given, read once, and moved by its errors."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from natmort.biology.growth import GrowthCurve
+from natmort.biology.maturity import MaturityCurve
 from natmort.biology.ogives import Ogive
 from natmort.biology.two_stage import TwoStage, two_stage
 from natmort.data.formats.side_tables import Effort, FisheryGroups, read_effort, read_fishery_groups
@@ -22,7 +23,9 @@ from natmort.inputs.curves import read_maturity, read_weight
 from natmort.inputs.growth import PARAMETERS, Growth, read_growth
 from natmort.inputs.mortality import Mortality
 from natmort.inputs.mortality_sources import read_mortality
+from natmort.inputs.movement import Movement, read_movement
 from natmort.inputs.reporting import read_reporting
+from natmort.inputs.selectivity import Selectivity, read_selectivity
 from natmort.inputs.tag_loss import TagLoss, read_tag_loss
 from natmort.tags.planning.mixing_table import MixingTable
 from natmort.tags.settings import InputSettings
@@ -41,10 +44,17 @@ class Inputs:
     prior: Lognormal | None = None
     # Where the prior is that of chosen ages, its curve gives it at any other.
     prior_curve: Ogive | None = None
+    # Which fish the prior is for: the mature ones, up to this age.
+    maturity: MaturityCurve | None = None
+    oldest: float | None = None
     # The share of fish that die after they are let go, and its error. No return depends on it.
     hooking: tuple[float, float] = (0.0, 0.0)
     two_stage: TwoStage | None = None
     mixing: MixingTable | None = None
+    selectivity: Selectivity | None = None
+    movement: Movement | None = None
+    # How many sds each of its errors is from the study's estimate.
+    movement_errors: Uncertain = field(default_factory=lambda: Uncertain.of(0.0))
     # The assessment's present M, to show beside ours.
     assessed_m: pd.DataFrame | None = None
 
@@ -68,6 +78,7 @@ class Inputs:
             "tag mortality": [losses.tag_mortality.values],
             "reporting": [self.reporting.values],
             "corrections": [self.corrections],
+            "movement": [self.movement_errors],
         }
         return {
             name: own[0].n_errors for name, own in parts.items() if not all(x.is_exact for x in own)
@@ -79,10 +90,17 @@ class Inputs:
             return replace(
                 self, growth=replace(self.growth, values=self.growth.values.moved(errors))
             )
+        if source == "movement":
+            return replace(self, movement_errors=self.movement_errors.moved(errors))
         if source in ("reporting", "corrections"):
             return replace(self, **{source: getattr(self, source).moved(errors)})
         names = ("shedding", "shedding_rate") if source == "shedding" else ("tag_mortality",)
         return self._with_losses({name: self.losses.parts[name].moved(errors) for name in names})
+
+    def with_movement(self, movement: Movement | None) -> Self:
+        count = len(movement.loadings) if movement else 0
+        errors = Uncertain.of(np.zeros(count), np.eye(count), lowest=-np.inf) if count else None
+        return replace(self, movement=movement, movement_errors=errors or Uncertain.of(0.0))
 
     def drawn(self, rng: np.random.Generator) -> Self:
         inputs = self
@@ -135,7 +153,23 @@ def read_inputs(
         if not is_result(settings.prior):
             raise InputError("--prior: give a result of 'natmort prior', or its folder")
         prior = read_mortality(settings.prior, "--prior", commands=("prior",))
+    selectivity = maturity = None
+    if settings.selectivity is not None:
+        prefer: Literal["length", "age"] = "length" if "length" in records.releases else "age"
+        selectivity = read_selectivity(settings.selectivity, reading, prefer)
+    if prior and growth and not staged:
+        given = prior.life.get("maturity") if settings.maturity is None else settings.maturity
+        maturity = None if given is None else read_maturity(given, growth.curve, reading)
+    movement = None if settings.movement is None else read_movement(settings.movement)
+    if movement and movement.has_effort and settings.effort is not None:
+        raise InputError(
+            "--effort: the study of --movement has effort in it already, so it would count twice; "
+            "drop --effort"
+        )
     return Inputs(
+        selectivity=selectivity,
+        maturity=maturity,
+        oldest=prior.oldest if prior else None,
         reporting=read_reporting(
             settings.reporting, settings.reporting_se, records, groups, reading
         ),
@@ -148,7 +182,7 @@ def read_inputs(
         prior=prior.adult_prior("--prior") if prior else None,
         prior_curve=prior.scaled_curve() if prior else None,
         two_stage=_two_stage(settings, growth, prior, reading) if staged else None,
-    )
+    ).with_movement(movement)
 
 
 def _two_stage(

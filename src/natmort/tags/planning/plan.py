@@ -16,10 +16,10 @@ from natmort.data.tags import require
 from natmort.errors import InputError
 from natmort.inference.formula import formula_text, names_in
 from natmort.inference.result import Check
-from natmort.inputs.assessment_tags import AssessedReporting
 from natmort.inputs.corrections import match_corrections
 from natmort.inputs.matching import OF_RETURN, needed_columns
 from natmort.inputs.reporting import reporting_for
+from natmort.inputs.return_limit import check_return_limit
 from natmort.tags.planning.defaults import (
     check_lengths_were_found,
     most_edges,
@@ -29,6 +29,7 @@ from natmort.tags.planning.defaults import (
 from natmort.tags.planning.fisheries import Fisheries, resolve_fisheries
 from natmort.tags.planning.formulas import (
     AGE_SPLINE,
+    CURVES,
     OF_AGE,
     OF_LENGTH,
     OF_TIME,
@@ -37,8 +38,9 @@ from natmort.tags.planning.formulas import (
     resolve_formulas,
 )
 from natmort.tags.planning.inputs import Inputs
+from natmort.tags.planning.knots import Knots, knots_for, release_classes
 from natmort.tags.planning.mixing_table import BY_TABLE
-from natmort.tags.planning.stages import NO_CLASSES, Stages, fine_ages, fine_bins
+from natmort.tags.planning.stages import CURVE_RATIO, NO_CLASSES, Stages, fine_ages, fine_bins
 from natmort.tags.settings import ModelSettings
 
 # A fish longer than this share of L∞ is given the age at this share.
@@ -72,6 +74,10 @@ class Plan:
     covered: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     # The steps by which each release mixes for longer than `timing` says.
     extra_mixing: np.ndarray | int = 0
+    # By "length" and "age", for those that fish are followed in.
+    knots: Mapping[str, Knots] = field(default_factory=dict)
+    # Whether M may depart freely from its shape, to test that shape.
+    freed: bool = False
     # By setting, who gave it. natmort chose the rest.
     given_by: Mapping[str, str] = field(default_factory=dict)
 
@@ -93,7 +99,19 @@ class Plan:
         return _with_stages(replace(self, settings=settings, timing=timing))
 
     @property
+    def by_curves(self) -> bool:
+        """Whether F follows the size of the fish closely, so that M need not stand in for it."""
+        return self.formulas.uses(*CURVES) or self.inputs.selectivity is not None
+
+    @property
+    def spreads_prior(self) -> bool:
+        """Whether a prior is put on the mature sizes of a curve, and not on one length or class."""
+        return self.by_curves and self.formulas.m_is_smooth and self.settings.adult_length is None
+
+    @property
     def release_classes(self) -> Classes:
+        if self.stages.at_release is not None:
+            return self.stages.at_release
         return self.stages.sizes if self.classed_by == "length" else self.stages.ages
 
     @property
@@ -139,6 +157,7 @@ class Plan:
             "f": formula_text(self.formulas.f),
             "classes": self.stages.sizes.edges,
             "age_classes": self.stages.ages.edges,
+            "defaults": settings.defaults,
             "step": timing.step,
             "first_step": timing.first_step,
             "last": settings.last or last_label(timing),
@@ -172,11 +191,12 @@ class Plan:
             "share_m": m & {"size", "age"},
             "share_f": f & {"size", "age"},
             # Without smoothing, event effects are off by default.
-            "smooth": uses("size", "age", "time") or self._expects_effects,
+            "smooth": uses("size", "age", "time") or self.by_curves or self._expects_effects,
             "substeps": attrition and (self.by_length or self.by_age or timed),
             "mixing_by": attrition and (mixing or self.mixing_steps.any()) and self.measured,
             "mixing_test max_mixing": mixing,
             "adult_length": self.inputs.prior and m & {*OF_LENGTH, *OF_AGE} - {"two-stage"},
+            "maturity": self.inputs.prior and self.spreads_prior,
             "log_intervals": settings.intervals in ("jackknife", "hessian") or settings.preset,
             "replicates resample": settings.intervals == "bootstrap",
         }
@@ -201,6 +221,10 @@ def make_plan(
     formulas = resolve_formulas(settings, asked, records, inputs)
     by_length = formulas.uses(*OF_LENGTH) or not settings.has_paths or "length" in reporting.by
     by_age = formulas.uses(*OF_AGE)
+    if inputs.selectivity and not (by_length or by_age):
+        # Otherwise the growth curve gives its shape at the lengths or ages that are followed.
+        by_length = inputs.selectivity.by == "length" or "age" not in records.releases
+        by_age = not by_length
     measured = _measured(settings, records, curve, by_length=by_length, by_age=by_age)
     of_inputs = [name for name in (*reporting.by, *losses.by) if name not in OF_RETURN]
     columns = tuple(dict.fromkeys([*formulas.release_columns(settings), *of_inputs, *also_by]))
@@ -214,10 +238,10 @@ def make_plan(
         )
     if curve and (by_length or by_age or "length" in measured):
         checks += check_growth(records, curve, inputs.linf_sd)
-    if isinstance(inputs.reporting, AssessedReporting):
-        checks.append(inputs.reporting.check())
+    checks += check_return_limit(records, reporting, losses, inputs.groups, curve)
     notes = [*(inputs.growth.origin.notes if inputs.growth else ()), *reporting.origin.notes]
     notes += [note for table in (inputs.groups, inputs.effort) if table for note in table.notes]
+    notes += inputs.selectivity.origin.notes if inputs.selectivity else ()
     matched = inputs.conditions and match_corrections(
         inputs.conditions, records.releases, formulas.release_columns(settings)
     )
@@ -336,19 +360,33 @@ def _with_stages(plan: Plan) -> Plan:
         if long:
             notes.append(f"{long:,.0f} releases near or above L∞ were aged as at 99% of L∞.")
     bins = sizes if plan.by_length else NO_CLASSES
-    if plan.formulas.uses(*SMOOTH) and settings.has_paths:
-        longest = max(length.max(), inputs.curve.linf + 4 * inputs.linf_sd)
-        bins = fine_bins(sizes, max(length.min(), 1.0), longest)
+    if plan.by_length and settings.has_paths:
+        span = max(length.min(), 1.0), max(length.max(), inputs.curve.linf + 4 * inputs.linf_sd)
+        if plan.by_curves:
+            bins = fine_bins(sizes, *span, CURVE_RATIO)
+        elif plan.formulas.uses(*SMOOTH):
+            bins = fine_bins(sizes, *span)
     if "length" in inputs.reporting.by and settings.has_paths:
         edges = tuple(np.union1d(bins.edges, inputs.reporting.length_edges[1:]))
         bins = (
             Classes(edges, min(bins.first_middle, *edges) - 1e-6) if edges != bins.edges else bins
         )
     oldest = age.max() + plan.timing.years_at_liberty[-1]
-    age_bins = fine_ages(ages, oldest) if plan.formulas.uses(AGE_SPLINE) else ages
-    return replace(
-        plan, stages=Stages(sizes, ages, bins, age_bins), notes=tuple(notes), covered=covered
+    age_bins = (
+        fine_ages(ages, oldest)
+        if plan.formulas.uses(AGE_SPLINE) or (plan.by_age and plan.by_curves)
+        else ages
     )
+    knots, at_release = {}, None
+    if plan.by_length:
+        knots["length"] = knots_for("length", length, counts, inputs.curve.linf + inputs.linf_sd)
+    if plan.by_age:
+        knots["age"] = knots_for("age", age, counts, oldest)
+    if plan.by_curves and plan.classed_by in knots:
+        released = age if plan.classed_by == "age" else length
+        at_release = release_classes(knots[plan.classed_by], released, counts, returned.sum())
+    stages = Stages(sizes, ages, bins, age_bins, at_release)
+    return replace(plan, stages=stages, notes=tuple(notes), covered=covered, knots=knots)
 
 
 def _chosen_note(kind: str, classes: Classes, flag: str) -> str:

@@ -32,8 +32,12 @@ class Spec:
     given_by: Mapping[str, str]
     # What reading the inputs found.
     checks: tuple[Check, ...]
+    # An assessment that applies a loss at tagging itself has not corrected its releases for it.
+    raw_releases: bool = False
 
     def plan_for(self, records: TagRecords, also_by: tuple[str, ...] = ()) -> Plan:
+        if self.raw_releases:
+            records = replace(records, corrected=False)
         plan = make_plan(self.settings, self.formulas, records, self.inputs, also_by)
         self.settings.usage.use(*plan.settings_used())
         notes, checks = (*self.notes, *plan.notes), (*self.checks, *plan.checks)
@@ -57,4 +61,6 @@ def read_spec(settings: FitSettings, records: TagRecords) -> Spec:
     if assessment and assessment.has("m"):
         inputs = replace(inputs, assessed_m=assessment.m_table())
     checks = inputs.growth.origin.doubts if inputs.growth else ()
-    return Spec(settings.only(ModelSettings), formulas, inputs, tuple(notes), given_by, checks)
+    checks += assessment.checks if assessment else ()
+    model, raw = settings.only(ModelSettings), bool(assessment and assessment.releases_are_raw)
+    return Spec(model, formulas, inputs, tuple(notes), given_by, checks, raw)

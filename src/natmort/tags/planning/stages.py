@@ -9,6 +9,8 @@ from natmort.biology.classes import Classes
 NO_CLASSES = Classes((), 0.0)
 # Where a rate is smooth in length, stages are this much wider than the last.
 _FINE_RATIO = 1.02
+# A curve with knots 12% apart needs no finer stages than these.
+CURVE_RATIO = 1.04
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Stages:
     bins: Classes
     # The age classes, or finer bins inside them.
     age_bins: Classes
+    # Those that keep releases apart, where they are not `sizes` or `ages`.
+    at_release: Classes | None = None
 
     def __len__(self) -> int:
         return len(self.bins) * len(self.age_bins)
@@ -52,9 +56,11 @@ def fine_ages(ages: Classes, oldest: float) -> Classes:
     return Classes(tuple(edges), float(edges[0]) / 2)
 
 
-def fine_bins(sizes: Classes, shortest: float, longest: float) -> Classes:
-    count = int(np.log(max(longest / shortest, 1.1)) / np.log(_FINE_RATIO)) + 2
-    edges = np.union1d(shortest * _FINE_RATIO ** np.arange(count), sizes.edges)
+def fine_bins(
+    sizes: Classes, shortest: float, longest: float, ratio: float = _FINE_RATIO
+) -> Classes:
+    count = int(np.log(max(longest / shortest, 1.1)) / np.log(ratio)) + 2
+    edges = np.union1d(shortest * ratio ** np.arange(count), sizes.edges)
     return Classes(tuple(edges), float(edges[0]))
 
 

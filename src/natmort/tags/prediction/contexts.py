@@ -39,7 +39,8 @@ def find_contexts(plan: Plan, cohorts: Cohorts) -> Contexts:
     if uses("time", "effort"):
         steps, codes = np.unique(timing.calendar_step(time), return_inverse=True)
         factors["time"] = Factor(codes, list(timing.labels(steps)))
-    if uses("year") or "year" in plan.inputs.reporting.by:
+    shape_changes = plan.inputs.selectivity and plan.inputs.selectivity.year_starts
+    if uses("year") or "year" in plan.inputs.reporting.by or shape_changes:
         years, codes = np.unique(np.floor(time), return_inverse=True)
         factors["year"] = Factor(codes, [f"{year:.0f}" for year in years])
     if uses("season"):

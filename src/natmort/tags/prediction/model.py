@@ -16,7 +16,9 @@ from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.arrays import Hazards, Reports, Shifts, Shoals, Slots
 from natmort.tags.prediction.contexts import find_contexts, reporting_rows
+from natmort.tags.prediction.exposure import log_exposure
 from natmort.tags.prediction.layout import Followed, Layout
+from natmort.tags.prediction.loss import loss_curve
 from natmort.tags.prediction.projection import Catches, follow
 from natmort.tags.prediction.rate_table import RateTable, build_table
 from natmort.tags.prediction.rates import Rate, build_rate
@@ -202,7 +204,14 @@ def build_model(plan: Plan) -> TagModel:
         used = _without_deaths(layout, followed, reports, table.mixes.of_place).used
         pieces = int(1.05 * used[0])
     returns = cohorts.returns
-    return TagModel(layout, m, f, inputs, returns, followed, reports, table, slots, pieces, passage)
+    model = TagModel(
+        layout, m, f, inputs, returns, followed, reports, table, slots, pieces, passage
+    )
+    if inputs.movement:
+        model = replace(model, f_offset=log_exposure)
+    if curve := loss_curve(plan):
+        model = model.with_loss(TaggingLoss(curve.block(), curve.design(cohorts.length)))
+    return model
 
 
 def _no_shifts(layout: Layout, shoals: Shoals) -> Shifts:

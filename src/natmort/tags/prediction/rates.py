@@ -15,14 +15,16 @@ from natmort.inference.design import Design, Effect, Rows, build_design
 from natmort.inference.formula import Term, names_in
 from natmort.inference.grouping import distinct_rows, group_by
 from natmort.inference.smoothness import BEND
-from natmort.tags.planning.formulas import AGE_SPLINE, SMOOTH, SPLINE
+from natmort.tags.planning.formulas import AGE_CURVE, AGE_SPLINE, CURVE, CURVES, SMOOTH, SPLINE
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.contexts import Contexts, relative_effort
+from natmort.tags.prediction.selected import refuse_unfished, selected
 from natmort.tags.prediction.spline import Spline, spline_over
+from natmort.tags.prediction.walk import SELECTIVITY_PENALTY, SHAPE_PENALTY, Walk
 
 LOWEST_RATE, HIGHEST_RATE = 1e-6, 50.0
 TIME_PENALTY, CLASS_PENALTY = "time", "class"
-_OFFSETS = ("lorenzen", "power", "effort", SPLINE, AGE_SPLINE)
+_OFFSETS = ("lorenzen", "power", "effort", SPLINE, AGE_SPLINE, *CURVES)
 # Less time at liberty than this, summed over fish, is rounding or a normal tail.
 _REACHED_YEARS = 1e-6
 
@@ -51,6 +53,7 @@ class Rate:
     parts: int
     two_stage: TwoStage | None = None
     spline: Spline | None = None
+    walk: Walk | None = None
     effort: np.ndarray | None = None
     # [context, class]: the class whose parameter each uses.
     shared: Mapping[str, np.ndarray] = field(default_factory=dict)
@@ -68,11 +71,22 @@ class Rate:
 
     @property
     def is_smooth(self) -> bool:
-        return bool({*SMOOTH, AGE_SPLINE} & set(self.names))
+        return bool({*SMOOTH, AGE_SPLINE, AGE_CURVE} & set(self.names)) or self.is_selected
+
+    @property
+    def is_selected(self) -> bool:
+        """Whether it has a shape that the user gave."""
+        return self.name == "F" and self.plan.inputs.selectivity is not None
 
     @property
     def smooth_in(self) -> str:
-        return self.spline.axis if self.spline else "length"
+        by_age = {AGE_SPLINE, AGE_CURVE} & set(self.names)
+        return "age" if by_age or (self.is_selected and not self.plan.by_length) else "length"
+
+    @property
+    def is_length_inverse(self) -> bool:
+        """Whether it goes as 1/length, or walks about that."""
+        return "lorenzen" in self.names or (self.name == "M" and CURVE in self.names)
 
     def classes(self, name: str) -> Classes:
         return self.plan.stages.sizes if name == "size" else self.plan.stages.ages
@@ -91,14 +105,15 @@ class Rate:
         cells |= {"size": places.size, "age": places.age} | {"two-stage": places.part}
         cells |= self.plan.fisheries.codes(places.part)
         cells |= {name: own[places.context, cells[name]] for name, own in self.shared.items()}
-        if "power" in self.names or "lorenzen" in self.names:
+        if "power" in self.names or self.is_length_inverse:
             # Relative to a middling length, so that the intercept stays within a rate's bounds.
             middling = np.median(self.plan.stages.sizes.middles)
             cells["log_length"] = np.log(places.length / middling)
+        along = places.years if self.smooth_in == "age" else places.length
         if self.spline:
-            cells |= self.spline.covariates(
-                places.years if self.smooth_in == "age" else places.length
-            )
+            cells |= self.spline.covariates(along)
+        if self.walk:
+            cells |= self.walk.cells(along)
         return cells
 
     def rows(self, places: Places) -> Rows:
@@ -106,21 +121,33 @@ class Rate:
 
     def offset(self, places: Places) -> np.ndarray:
         offset = np.zeros(len(places.context))
-        if "lorenzen" in self.names:
+        if self.is_length_inverse:
             offset -= self.cells(places)["log_length"]
         if self.effort is not None:
             offset += np.log(self.effort[places.context, places.part])
+        if self.is_selected:
+            offset += np.log(self._selected(places))
         if self.two_stage is not None:
             juvenile = self.two_stage.juvenile_part(places.length) / self.two_stage.juvenile_m
             share = np.where(places.part, self.two_stage.mature_share(places.length), juvenile)
             offset += np.log(np.maximum(share, 1e-12))
         return offset
 
+    def _selected(self, places: Places) -> np.ndarray:
+        """Each curve is scaled to its peak over all stages, whichever places are asked for."""
+        stages, by_length = self.plan.stages, self.plan.by_length
+        along, every = (places.length, stages.length) if by_length else (places.years, stages.years)
+        return selected(self.plan, self.contexts, places.context, along, places.part, every)
+
     def block(self) -> Block:
         penalties = {TIME_PENALTY: self._shrunk_rows(), CLASS_PENALTY: self._walk_rows()}
         penalties = penalties if self.plan.settings.smooth else {}
         if self.spline:
             penalties[BEND] = self.spline.bends(self.design)
+        if self.walk and self.name == "M":
+            penalties[SHAPE_PENALTY] = self.walk.rows_of_m(self.design, freed=self.plan.freed)
+        elif self.walk:
+            penalties[SELECTIVITY_PENALTY] = self.walk.rows_of_f(self.design)
         return Block(self.name, *self._bounds(), penalties)
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -129,7 +156,7 @@ class Rate:
         upper = -lower
         upper[self.design.effects()[0][1]] = np.log(HIGHEST_RATE)
         for effect, parameters in self.design.effects():
-            if effect.reference is not None:
+            if effect.reference is not None and not effect.shrunk:
                 upper[parameters] = 0.0
         return lower, upper
 
@@ -171,29 +198,59 @@ def build_rate(name: str, plan: Plan, contexts: Contexts, fish_years: np.ndarray
     """`fish_years` is by context and stage, and decides which levels get a parameter."""
     terms = plan.formulas.m if name == "M" else plan.formulas.f
     rate = Rate(name, terms, plan, contexts, 1 if name == "M" else plan.fisheries.parts)
+    if name == "F":
+        refuse_unfished(plan)
     if "two-stage" in rate.names:
         rate = replace(rate, parts=2, two_stage=plan.inputs.two_stage)
     if {SPLINE, AGE_SPLINE} & set(rate.names):
         rate = replace(rate, spline=spline_over(plan, "length" if SPLINE in rate.names else "age"))
+    if set(CURVES) & set(rate.names) or (name == "M" and plan.freed):
+        rate = replace(rate, walk=_walk(rate))
     if "effort" in rate.names:
         fished = fish_years.sum(axis=1) > _REACHED_YEARS
         rate = replace(rate, effort=relative_effort(plan, contexts, fished))
     rate = replace(rate, shared=_shared_classes(rate))
     weight = np.repeat(fish_years.ravel(), rate.parts)
     reached = rate.table().take(weight > _REACHED_YEARS)
-    cells = rate.cells(reached)
+    known, weight = reached, weight[weight > _REACHED_YEARS]
+    if rate.walk:
+        known = _with_every_knot(rate, rate.walk, reached)
+        weight = np.pad(weight, (0, len(known.part) - len(weight)))
+    cells = rate.cells(known)
     sizes = {key: len(own.labels) for key, own in contexts.factors.items()}
     sizes |= {key: len(rate.classes(key)) for key in ("size", "age")}
     sizes |= {"two-stage": rate.parts, "fishery": len(plan.fisheries.labels)}
     sizes["fate"] = len(plan.fisheries.fate_shares)
-    design = build_design(_effects(rate), cells, sizes, weight[weight > _REACHED_YEARS])
-    if not rate.is_smooth:
+    sizes |= rate.walk.sizes if rate.walk else {}
+    design = build_design(_effects(rate), cells, sizes, weight)
+    if not rate.is_smooth or name == "F":
         # One place for each combination that the formula can tell apart is enough to keep.
-        told = [cells[key] for key in rate.names if key in cells]
-        by_class = [getattr(reached, key) for key in ("size", "age") if key in rate.names]
+        told = [cells[key][: len(reached.part)] for key in rate.names if key in cells]
+        classed = [key for key in ("size", "age") if key in rate.names or rate.is_smooth]
+        by_class = [getattr(reached, key) for key in classed]
         timed = [reached.context] * (rate.effort is not None)
         reached = reached.take(group_by(reached.part, *told, *by_class, *timed)[1])
     return replace(rate, design=design, reached=reached)
+
+
+def _walk(rate: Rate) -> Walk:
+    """A shape that is freed for its test gets one curve of departures, for all levels alike."""
+    curved = [term for term in rate.terms if set(CURVES) & set(term)] or [()]
+    by = sorted(
+        {tuple(x for x in term if x not in _OFFSETS) for term in curved}, key=lambda x: (len(x), x)
+    )
+    return Walk(rate.plan.knots[rate.smooth_in], tuple(by))
+
+
+def _with_every_knot(rate: Rate, walk: Walk, reached: Places) -> Places:
+    """Each curve has all its knots, also where no fish goes."""
+    cells = rate.cells(reached)
+    levels = (cells[name] for by in walk.terms for name in by)
+    curves = np.repeat(group_by(reached.part * 0, *levels)[1], len(walk.between))
+    every = reached.take(np.r_[np.arange(len(reached.part)), curves])
+    along = every.years if rate.smooth_in == "age" else every.length
+    along[len(reached.part) :] = np.resize(walk.between, len(curves))
+    return every
 
 
 def _effects(rate: Rate) -> list[Effect]:
@@ -211,6 +268,8 @@ def _effects(rate: Rate) -> list[Effect]:
         curved = [term for term in rate.terms if {SPLINE, AGE_SPLINE} & set(term)]
         by = tuple(name for name in names_in(curved) if name not in _OFFSETS)
         slopes += rate.spline.effects(by)
+    if rate.walk:
+        slopes += rate.walk.effects()
     distinct = list({frozenset(factors): factors for factors in plain}.values())
     widest = [own for own in distinct if not any(set(own) < set(other) for other in distinct)]
     # With time first, a step with no returns needs only its own parameter to reach zero.

@@ -6,9 +6,11 @@ from scipy.special import stdtr
 from natmort.inference.likelihoods import Terms
 from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
 from natmort.inference.scores import Scores
+from natmort.inputs.movement import has_places
 from natmort.tags.fitted import Fitted
 from natmort.tags.planning.effects import obstacle_to_effects
 from natmort.tags.planning.plan import FEWEST_EVENTS
+from natmort.tags.rules.returns import USE_PLACES
 
 RULES = Rulebook[Fitted]()
 TREND_P = 0.01
@@ -70,7 +72,9 @@ def _very_patchy_fishing(seen: Fitted, lasting: float) -> Finding:
         return passed(f"{said}.")
     return caution(
         f"{said}. On simulated fish like these, the lowest M was about 40% too high.",
-        "No setting removes this. Treat the marked M as an upper limit.",
+        USE_PLACES
+        if has_places(seen.plan.records) and not seen.plan.inputs.movement
+        else "No setting removes this. Treat the marked M as an upper limit.",
         rows=seen.resting_on(seen.is_m & (value <= value[seen.is_m].min() + 1e-9)),
     )
 

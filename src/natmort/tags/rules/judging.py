@@ -18,11 +18,22 @@ from natmort.tags.rules import (
     rests_on,
     returns,
     rewards,
+    sizes,
 )
 
 _ON_THE_FIT = tuple(
     own.RULES
-    for own in (optimum, intervals, returns, fishing, fishery_mix, first_year, rewards, priors)
+    for own in (
+        optimum,
+        intervals,
+        returns,
+        sizes,
+        fishing,
+        fishery_mix,
+        first_year,
+        rewards,
+        priors,
+    )
 )
 BOOKS = (*_ON_THE_FIT, rests_on.RULES)
 

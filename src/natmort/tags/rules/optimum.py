@@ -15,6 +15,7 @@ from natmort.inference.rules import (
 )
 from natmort.tags.fitted import Fitted
 from natmort.tags.prediction.rates import HIGHEST_RATE
+from natmort.tags.rules.returns import thin_levels
 
 RULES = Rulebook[Fitted]()
 NEAR_ZERO = 1e-3
@@ -50,7 +51,10 @@ def _at_bound(fit: Fitted) -> np.ndarray:
     sure = fit.uncertainty
     # A rate on its way to zero may stop short of the bound.
     at_zero = (sure.value < np.log(NEAR_ZERO)) & (sure.errors > 1)
-    rates = fit.where(lambda row: row.logged and row.base is None)
+    # One fishery's F is often zero, and a level with few returns has a rule of its own.
+    rates = fit.where(lambda row: row.logged and not row.base and "fishery" not in row.levels)
+    if thin := thin_levels(fit):
+        rates &= ~thin[-1]
     return np.asarray(rates & (at_zero | (sure.value > np.log(0.99 * HIGHEST_RATE))))
 
 

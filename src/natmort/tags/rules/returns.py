@@ -16,6 +16,7 @@ from natmort.inference.rules import (
     passed,
 )
 from natmort.inputs.mortality import TAGGING_DEATHS
+from natmort.inputs.movement import has_places
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import rate_quantities
 from natmort.tags.fitted import Fitted
@@ -26,6 +27,10 @@ from natmort.tags.prediction.rates import CLASS_PENALTY
 
 RULES = Rulebook[Fitted]()
 FEW_RETURNS = 20
+USE_PLACES = (
+    "Run 'natmort movement' on these tags with --out movement, and add --movement movement to "
+    "this fit."
+)
 _MOST_CAPPED_SHARE = 0.05
 # Of the time that fish take to grow through a class. Near this, half have left it when mixing ends.
 _OUTGROWN_SHARE = 0.7
@@ -70,12 +75,8 @@ def returns(fit: Fitted) -> Finding:
             f"Only {mixed.sum():.0f} returns came after mixing, which is too few for an interval."
         )
         return caution(fault, "No setting helps. It needs more tags, or more time at liberty.")
-    for name in (name for name in model.m.names if name in layout.cohorts.factors):
-        factor = layout.cohorts.factors[name]
-        level = factor.codes[layout.cohorts.timeline[model.returns.cohort]]
-        counts = np.bincount(level, mixed, len(factor.labels))
-        if len(few := np.flatnonzero(counts < FEW_RETURNS)):
-            return _few_in_levels(fit, name, few, counts)
+    if thin := thin_levels(fit):
+        return _few_in_levels(fit, *thin)
     reported = model.hazards(fit.parameters).reported_f.sum(axis=1)
     expected = _by_class(fit, fit.projection.fish_years[1] * reported)
     rows = np.zeros(len(expected), dtype=bool)
@@ -90,16 +91,33 @@ def returns(fit: Fitted) -> Finding:
     return caution(said, remedy, rows=fit.resting_on(rows))
 
 
-def _few_in_levels(fit: Fitted, name: str, few: np.ndarray, counts: np.ndarray) -> Finding:
-    labels = fit.model.layout.cohorts.factors[name].labels
+def thin_levels(fit: Fitted) -> tuple[str, np.ndarray, np.ndarray] | None:
+    """A release factor of M with levels that have few returns, their returns, and their rows."""
+    model, cohorts = fit.model, fit.model.layout.cohorts
+    mixed = model.returns.count * model.layout.came_mixed(model.returns)
+    for name in (name for name in model.m.names if name in cohorts.factors):
+        level = cohorts.factors[name].codes[cohorts.timeline[model.returns.cohort]]
+        counts = np.bincount(level, mixed, len(cohorts.factors[name].labels))
+        if (few := counts < FEW_RETURNS).any():
+            rows = [
+                row.is_m and name in row.levels and few[row.levels[name]] for row in fit.quantities
+            ]
+            return name, counts, np.array(rows)
+    return None
+
+
+def _few_in_levels(fit: Fitted, name: str, counts: np.ndarray, rows: np.ndarray) -> Finding:
+    labels, few = (
+        fit.model.layout.cohorts.factors[name].labels,
+        np.flatnonzero(counts < FEW_RETURNS),
+    )
     each = listing([f"{labels[level]} has {counts[level]:.0f}" for level in few])
     remedy = Remedy(f"No setting helps. These tags cannot give an M for each {name}.")
     if name != "period" and len(few) < len(labels):
         left_out = [f"{name}={labels[level]}" for level in few]
         remedy = changing("Leave those fish out with {}.", exclude=left_out)
-    rows = fit.resting_on(fit.is_m & fit.where(lambda row: row.levels.get(name) in few))
-    fault = f"An M by {name} needs {FEW_RETURNS} returns after mixing, and {each}."
-    return caution(fault, remedy, rows=rows)
+    fault = f"An M by {name} needs {FEW_RETURNS} returns after mixing, and {each} of those."
+    return caution(fault, remedy, rows=fit.resting_on(rows))
 
 
 @RULES.rule(
@@ -109,7 +127,8 @@ def _few_in_levels(fit: Fitted, name: str, few: np.ndarray, counts: np.ndarray) 
 )
 def outgrown(fit: Fitted) -> Finding | None:
     mixing, mixed = (_by_class(fit, years.ravel()) for years in fit.model.passage)
-    if np.isnan(mixing).all():
+    # A loss at tagging that is estimated takes up those deaths.
+    if np.isnan(mixing).all() or fit.model.loss:
         return None
     if not (rows := mixing > _OUTGROWN_SHARE * (mixing + mixed)).any():
         return passed("No class is mostly outgrown while mixing.")
@@ -212,6 +231,17 @@ def effort(fit: Fitted) -> Finding | None:
         f"{layout.plan.fisheries.labels[fishery[first]]} in "
         f"{time.labels[time.codes[contexts[first, 0]]]}.",
         "No setting helps. Look in the table of effort for a missing row, or a misspelt fishery.",
+    )
+
+
+@RULES.rule("places", "a note: the file has places of recapture, and there is no --movement")
+def places(fit: Fitted) -> Finding | None:
+    if not has_places(fit.plan.records):
+        return None
+    if fit.plan.inputs.movement:
+        return passed("The places of recapture are used, through the study of movement.")
+    return note(
+        "The file says where fish were recaptured, and this fit does not use that.", USE_PLACES
     )
 
 
