@@ -45,7 +45,7 @@ _COMPANIONS = {
     "tag_mortality": ("tag_mortality_se",),
 }
 # Settings that lay out a rate, each with the settings that give the rate's values.
-_LAYOUTS = {
+_LAYOUTS: dict[str, list[tuple[str, ...]]] = {
     "m_at": [("m",)], "m_power": [("m",)], "m_step": [("m",)], "f_at": [("f", "fishery_f")],
     "classes": [("m",), ("f", "fishery_f")],
 }  # fmt: skip
