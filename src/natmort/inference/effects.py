@@ -10,14 +10,16 @@ from typing import Protocol, Self
 
 import numpy as np
 
+from natmort.inference.compiled import compiled
 from natmort.inference.estimation import CountModel, CountProblem
-from natmort.inference.optimiser import Evaluation
+from natmort.inference.optimiser import Evaluation, Solver
 from natmort.inference.scores import ByEffect, Scores
 
 EXCESS = "excess"
 FREE_SD = 7.0
 # Keeps the covariance invertible when every variance is zero.
 _LEAST_VARIANCE = 1e-5
+_LONGEST_STEP = 2.0
 
 
 class EffectsModel(CountModel, Protocol):
@@ -84,9 +86,8 @@ class Eliminated:
     # fall as the parameters rise.
     cross: np.ndarray
     response: np.ndarray
-    # [cluster, effect]: the step to the best effects; and what all such steps would gain.
+    # [cluster, effect]: the step to the best effects.
     step: np.ndarray
-    gain: float
     # By cluster: the slope of its effects' prior in the shared mean.
     shared_scores: np.ndarray
 
@@ -130,23 +131,55 @@ class EffectsObjective(CountProblem):
         model = self.model.with_effects(effects.ravel()[self.clusters.flat])
         return replace(self, model=model, effects=effects)
 
-    def with_spread(self, variances: np.ndarray, scale: float, lift: np.ndarray) -> Self:
-        problem = replace(self, variances=variances, scale=scale, lift=lift)
-        problem._latest.update(self._latest)
-        return problem
-
     def misses(self, parameters: np.ndarray) -> np.ndarray:
         """[cluster, effect]: how far each is from its mean."""
         misses, mean = self.effects.copy(), parameters[self.own_place] * self.clusters.loading
         misses[:, : mean.shape[1]] -= mean - np.diag(self.covariance) / 2 + self.lift
         return misses
 
-    def value(self, parameters: np.ndarray) -> float:
+    def joint(self, parameters: np.ndarray) -> Evaluation:
         """At the effects as they are."""
-        misses, of_penalty = self.misses(parameters), self.penalty.misses(parameters)
-        nll = self.scores(parameters).terms.nll @ self.counts.repeats / self.scale
+        slope, plain = self._slope(parameters), super().objective(parameters)
+        misses, gradient = self.misses(parameters), plain.gradient
         squares = np.sum(misses @ self.precision * misses, axis=1) @ self.repeats
-        return float(nll + (squares + of_penalty @ of_penalty) / 2)
+        gradient[self.own_place] += self._shared_scores(parameters) @ self.repeats
+        by_effect = (slope * self.repeats[:, None]).ravel()
+        return Evaluation(float(plain.value + squares / 2), np.r_[gradient, by_effect])
+
+    def solver(self, parameters: np.ndarray, of_parameters: Solver) -> Solver:
+        found, size, touched = (
+            self.eliminated(parameters),
+            len(parameters),
+            self.clusters.touched[0],
+        )
+        repeats = self.repeats[:, None]
+
+        def solve(slope: np.ndarray) -> np.ndarray:
+            by_effect = slope[size:].reshape(self.effects.shape)
+            own = times(found.covariance, by_effect / np.maximum(repeats, 1e-300))
+            step = of_parameters(
+                slope[:size] - self.by_parameter(by_effect[:, None] @ found.response)
+            )
+            # One cluster's long step should not hold back the others.
+            own /= np.maximum(np.abs(own).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
+            return np.r_[step, (own - times(found.response, step[touched])).ravel()]
+
+        return solve
+
+    def prior_bend(self, move: np.ndarray) -> np.ndarray:
+        size, loading = self.clusters.parameters, self.clusters.loading
+        misses = move[size:].reshape(self.effects.shape) * self.repeats[:, None]
+        misses[:, : loading.shape[1]] -= move[self.own_place] * loading * self.repeats[:, None]
+        bend = np.r_[np.zeros(size), (misses @ self.precision).ravel()]
+        bend[self.own_place] = -np.sum(self._pull * misses)
+        return bend
+
+    @property
+    def latent(self) -> np.ndarray:
+        return self.effects.ravel()
+
+    def with_latent(self, latent: np.ndarray) -> Self:
+        return self.with_effects(latent.reshape(self.effects.shape))
 
     def objective(self, parameters: np.ndarray) -> Evaluation:
         return self.eliminated(parameters).evaluation
@@ -180,17 +213,13 @@ class EffectsObjective(CountProblem):
 
     def gradient_under(self, model: CountModel, parameters: np.ndarray) -> np.ndarray:
         """The effects are taken to follow the parameters as they do under this model."""
-        found, moved = self.eliminated(parameters), replace(self, model=model)
-        return found.evaluation.gradient + (
-            self.pull(moved.scores(parameters), found) - self.pull(self.scores(parameters), found)
-        )
-
-    def pull(self, scores: Scores, found: Eliminated) -> np.ndarray:
-        """The gradient that some slopes by cell give, once the effects have taken their part."""
-        by_effect = self._by_effect(0)
-        gradient = scores.gradient(self.clusters.parameters, by_effect)
-        taken = by_effect.gradient.reshape(self.effects.shape) * self.repeats[:, None]
-        return (gradient - self.by_parameter(taken[:, None, :] @ found.response)) / self.scale
+        here, moved = self.scores(parameters), replace(self, model=model).scores(parameters)
+        kept = self._sums(parameters), here.sums(len(parameters))[0]
+        by_effect, found = self._by_effect(0), self.eliminated(parameters)
+        change = moved.gradient(len(parameters), by_effect) - kept[1]
+        taken = (by_effect.gradient - kept[0].gradient).reshape(self.effects.shape)
+        change -= self.by_parameter((taken * self.repeats[:, None])[:, None] @ found.response)
+        return np.asarray(found.evaluation.gradient + change / self.scale)
 
     def by_effect(self, parameters: np.ndarray, by_cell: np.ndarray) -> np.ndarray:
         """[cluster, effect]: the sum over cells of `by_cell` times the derivative in the effect."""
@@ -198,6 +227,19 @@ class EffectsObjective(CountProblem):
         terms = replace(scores.terms, slope=by_cell)
         Scores(scores.prediction, self.counts, terms).gradient(len(parameters), by_effect)
         return by_effect.gradient.reshape(self.effects.shape)
+
+    def _sums(self, parameters: np.ndarray) -> ByEffect:
+        columns = self.clusters.size + self.clusters.touched[0].shape[1]
+        return self.scores(parameters).sums(len(parameters), lambda: self._by_effect(columns))[2]
+
+    def _slope(self, parameters: np.ndarray) -> np.ndarray:
+        """[cluster, effect]"""
+        of_counts = self._sums(parameters).gradient.reshape(self.effects.shape) / self.scale
+        return np.asarray(of_counts + self.misses(parameters) @ self.precision)
+
+    def _shared_scores(self, parameters: np.ndarray) -> np.ndarray:
+        """By cluster: the slope of its effects' prior in the shared mean."""
+        return np.asarray(-np.sum(self._pull * self.misses(parameters), axis=1))
 
     def _by_effect(self, columns: int) -> ByEffect:
         size, clusters = self.effects.size, self.clusters
@@ -213,33 +255,46 @@ class EffectsObjective(CountProblem):
         return np.asarray(np.maximum.accumulate(self.clusters.touched[0][cluster]))
 
     def _eliminate(self, parameters: np.ndarray) -> Eliminated:
-        clusters, size, shape = self.clusters, len(parameters), self.effects.shape
-        touched = clusters.touched[0]
-        by_effect = self._by_effect(clusters.size + touched.shape[1])
-        plain = self._penalised(
-            parameters, *self.scores(parameters).over(size, by_effect=by_effect)
-        )
-        sums = by_effect.information.reshape(*shape, -1)
-        sums /= self.scale
-        covariance = np.linalg.inv(sums[:, :, : clusters.size] + self.precision)
-        cross = sums[:, :, clusters.size :]
+        clusters, size, counted = self.clusters, len(parameters), self.repeats[:, None]
+        sums = self._sums(parameters).information.reshape(*self.effects.shape, -1)
+        covariance = np.linalg.inv(sums[:, :, : clusters.size] / self.scale + self.precision)
+        cross = sums[:, :, clusters.size :] / self.scale
         cross[:, :, -1] -= self._pull
-        misses = self.misses(parameters)
-        slope = by_effect.gradient.reshape(shape) / self.scale + misses @ self.precision
-        response, step = covariance @ cross, -(covariance @ slope[:, :, None])[:, :, 0]
+        slope, joint = self._slope(parameters), self.joint(parameters)
+        response, step = covariance @ cross, -times(covariance, slope)
 
-        counted = self.repeats[:, None]
-        assert plain.information is not None
-        repeated = (cross * counted[:, :, None]).swapaxes(1, 2)
-        gradient = plain.gradient + self.by_parameter(repeated @ step[:, :, None])
-        pairs = touched[:, :, None] * size + touched[:, None, :]
-        lost = np.bincount(pairs.ravel(), (repeated @ response).ravel(), size**2)
-        information = plain.information - lost.reshape(size, size)
-        shared_scores = -np.sum(self._pull * misses, axis=1)
-        gradient[self.own_place] += shared_scores @ self.repeats
+        gradient = joint.gradient[:size] + self.by_parameter((step * counted)[:, None] @ cross)
+        information = super().objective(parameters).information
+        assert information is not None
+        _take_away(information, cross, response, self.repeats, clusters.touched[0])
         information[self.own_place, self.own_place] += np.sum(
             counted * self._pull[:, : clusters.correlated] * clusters.loading
         )
-        evaluation = Evaluation(self.value(parameters), gradient, information)
-        gain = -float(np.sum(counted * step * slope)) / 2
-        return Eliminated(evaluation, covariance, cross, response, step, gain, shared_scores)
+        evaluation = Evaluation(joint.value, gradient, information)
+        shared_scores = self._shared_scores(parameters)
+        return Eliminated(evaluation, covariance, cross, response, step, shared_scores)
+
+
+def times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    return np.asarray((matrices @ vectors[:, :, None])[:, :, 0])
+
+
+@compiled
+def _take_away(
+    information: np.ndarray,
+    cross: np.ndarray,
+    response: np.ndarray,
+    repeats: np.ndarray,
+    touched: np.ndarray,
+) -> None:
+    """What the parameters' information loses because the effects are not known."""
+    lost = np.empty((touched.shape[1], touched.shape[1]))
+    for cluster in range(len(touched)):
+        if repeats[cluster] == 0:
+            continue
+        np.dot(cross[cluster].T, response[cluster], lost)
+        for one in range(len(lost)):
+            line = np.uint64(touched[cluster, one])
+            for other in range(len(lost)):
+                column = np.uint64(touched[cluster, other])
+                information[line, column] -= repeats[cluster] * lost[one, other]

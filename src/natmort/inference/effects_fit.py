@@ -1,37 +1,38 @@
-"""Fitting a model with random effects: Fisher scoring, with the variances by REML between steps."""
+"""The variances of random effects, by REML between the steps of a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.optimize import nnls
 
-from natmort.inference.effects import EffectsObjective, Eliminated
-from natmort.inference.estimation import CountFit
-from natmort.inference.optimiser import (
-    ACCEPTABLE,
-    TOLERANCE,
-    Optimum,
-    pressed_on_bounds,
-    scoring_step,
-)
+from natmort.inference.effects import EffectsObjective, times
+from natmort.inference.estimation import Spread
+from natmort.inference.optimiser import ACCEPTABLE, pressed_on_bounds
 
-_MOST_STEPS = 300
-_LONGEST_STEP = 2.0
 # A step that gains under this is within a five-hundredth of a standard error of the optimum.
 _SETTLED = 2e-6
 # Until a step gains under this for each cluster, the effects say little about their variances.
 _NEAR = 2.0
 _MOST_VARIANCE = 25.0
+# Clusters at a time, where each needs a matrix of its parameters.
+_AT_ONCE = 32
 
 
 @dataclass(frozen=True, kw_only=True)
 class EffectsProblem(EffectsObjective):
-    def refit(self, start: np.ndarray, tolerance: float = TOLERANCE) -> CountFit:
-        """The best parameters and effects, at these variances and this dispersion."""
-        return _search(self, start, max(tolerance, _SETTLED), None)
+    def tolerances(self, wanted: float) -> tuple[float, float]:
+        return max(wanted, _SETTLED), ACCEPTABLE
 
-    def fit(self, start: np.ndarray, tolerance: float = TOLERANCE) -> CountFit:
-        return _search(self, start, max(tolerance, _SETTLED), _Damping())
+    def next_spread(self, parameters: np.ndarray, step: np.ndarray, gain: float) -> Spread | None:
+        return _next_spread(self, parameters, step) if gain < _NEAR * len(self.effects) else None
+
+    def with_spread(self, values: np.ndarray, spread: Spread) -> Self:
+        assert spread.lift is not None
+        problem = replace(self, scale=float(values[0]), variances=values[1:], lift=spread.lift)
+        problem._latest.update(self._latest)
+        return problem
 
     def marginal_cost(self, parameters: np.ndarray) -> float:
         """What integrating out the correlated effects adds to the nll, by Laplace's method."""
@@ -41,117 +42,31 @@ class EffectsProblem(EffectsObjective):
         return float(np.sum(misses @ precision * misses) - np.linalg.slogdet(narrowed)[1].sum()) / 2
 
 
-class _Damping:
-    """Shortens each change that reverses the one before. Without it, real files cycle for ever."""
-
-    def __init__(self) -> None:
-        self.last: np.ndarray | float = 0.0
-        self.share: np.ndarray | float = 1.0
-
-    def __call__(self, change: np.ndarray) -> np.ndarray:
-        swings = (change * self.last < 0) & (np.abs(change) > np.abs(self.last) / 3)
-        self.share = np.clip(self.share * np.where(swings, 0.6, 1.2), 0.02, 1.0)
-        self.last = change
-        return self.share * change
-
-    def of_rows(self, change: np.ndarray) -> np.ndarray:
-        """Each row is shortened as a whole, and so stays a way downhill."""
-        along = np.sum(change * self.last, axis=1, keepdims=True)
-        swings = -along > np.sum(np.square(change * 0 + self.last), axis=1, keepdims=True) / 3
-        self.share = np.clip(self.share * np.where(swings, 0.6, 1.2), 0.02, 1.0)
-        self.last = change
-        return self.share * change
-
-
-def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    return np.asarray((matrices @ vectors[:, :, None])[:, :, 0])
-
-
-def _search(
-    problem: EffectsProblem, start: np.ndarray, tolerance: float, damping: _Damping | None
-) -> CountFit:
-    point, iteration, near = np.clip(start, *problem.bounds), 0, False
-    touched, own_damping = problem.clusters.touched[0], _Damping()
-    while True:
-        found = problem.eliminated(point)
-        gradient, information = found.evaluation.gradient, found.evaluation.information
-        assert information is not None
-        free = ~pressed_on_bounds(point, gradient, *problem.bounds)
-        step = scoring_step(gradient, information, free, [])
-        gain, spread = found.gain - float(gradient @ step) / 2, None
-        near = near or gain < _NEAR * len(problem.effects)
-        if damping and near:
-            spread = _next_spread(problem, point, found, free, step)
-            gain += spread.gain
-        if not gain >= tolerance or iteration == _MOST_STEPS:
-            break
-        iteration += 1
-        effects_step = own_damping.of_rows(found.step) - _times(found.response, step[touched])
-        moved = _line_search(problem, point, step, effects_step)
-        if moved is None and (spread is None or spread.gain < tolerance):
-            break
-        problem, point = moved or (problem, point)
-        if damping and spread:
-            now = np.r_[problem.variances, problem.scale]
-            now = now + damping(np.r_[spread.variances, spread.scale] - now)
-            problem = problem.with_spread(now[:-1], float(now[-1]), spread.lift)
-    optimum = Optimum(
-        parameters=point,
-        evaluation=found.evaluation,
-        converged=bool(gain < max(tolerance, ACCEPTABLE)),
-        iterations=iteration,
-        at_bound=(point <= problem.bounds[0]) | (point >= problem.bounds[1]),
-        largest_gradient=float(np.abs(gradient[free]).max(initial=0.0)),
-        next_parameters=np.clip(point + step, *problem.bounds) if gain < tolerance else point,
-    )
-    return CountFit(problem, optimum)
-
-
-def _line_search(
-    problem: EffectsProblem, point: np.ndarray, step: np.ndarray, effects_step: np.ndarray
-) -> tuple[EffectsProblem, np.ndarray] | None:
-    here, share = problem.value(point), min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-9))
-    # One cluster's long step should not hold back the others.
-    longest = np.abs(effects_step).max(axis=1, keepdims=True)
-    for _ in range(12):
-        own_share = np.minimum(share, share * _LONGEST_STEP / np.maximum(longest, 1e-9))
-        moved = problem.with_effects(problem.effects + own_share * effects_step)
-        there = np.clip(point + share * step, *problem.bounds)
-        if moved.value(there) < here:
-            return moved, there
-        share, longest = share * 0.4, longest * 0.4
-    return None
-
-
-@dataclass(frozen=True)
-class _Spread:
-    variances: np.ndarray
-    scale: float
-    lift: np.ndarray
-    # About what moving to these would gain.
-    gain: float
-
-
-def _next_spread(
-    problem: EffectsProblem,
-    point: np.ndarray,
-    found: Eliminated,
-    free: np.ndarray,
-    step: np.ndarray,
-) -> _Spread:
+def _next_spread(problem: EffectsProblem, point: np.ndarray, step: np.ndarray) -> Spread:
     """One scoring step on the restricted likelihood, which stops at zero."""
-    clusters, own = problem.clusters, slice(problem.clusters.correlated)
+    clusters, own, found = (
+        problem.clusters,
+        slice(problem.clusters.correlated),
+        problem.eliminated(point),
+    )
     precision, known = problem.precision[own, own], found.covariance[:, own, own]
     # How the misses fall as the parameters rise, which makes them less sure.
     response = found.response[:, own].copy()
     response[:, :, -1] += clusters.loading
     assert found.evaluation.information is not None
+    free = ~pressed_on_bounds(point, found.evaluation.gradient, *problem.bounds)
     information = found.evaluation.information[np.ix_(free, free)]
-    inverse, touched = np.zeros((len(point), len(point))), clusters.touched[0]
+    inverse, unsure = np.zeros((len(point), len(point))), known.copy()
     inverse[np.ix_(free, free)] = np.linalg.inv(information + 1e-6 * np.eye(len(information)))
-    inverse = inverse[touched[:, :, None], touched[:, None, :]]
-    unsure = known + response @ inverse @ response.swapaxes(1, 2)
-    misses = (problem.misses(point) + found.step)[:, own] - _times(response, step[touched])
+    for start in range(0, len(known), _AT_ONCE):
+        some = slice(start, start + _AT_ONCE)
+        touched = clusters.touched[0][some]
+        local = inverse.take(touched[:, :, None] * len(point) + touched[:, None, :])
+        unsure[some] += response[some] @ local @ response[some].swapaxes(1, 2)
+    # From the step in the parameters alone, since the precision magnifies any error in the rest.
+    misses = (problem.misses(point) + found.step)[:, own] - times(
+        response, step[clusters.touched[0]]
+    )
 
     projector = precision - precision @ unsure @ precision
     shaped, pulls = projector @ clusters.shapes[:, None], misses @ precision
@@ -160,7 +75,11 @@ def _next_spread(
     count = len(shaped)
     curvature = shaped.reshape(count, -1) @ shaped.swapaxes(2, 3).reshape(count, -1).T / 2
     curvature += (1e-6 * curvature.diagonal().max() + 1e-6) * np.eye(count)
-    root = np.linalg.cholesky(curvature)
+    # With few clusters the observed curvature can be twice that, and steps would then swing.
+    spread = (pulls @ clusters.shapes).swapaxes(0, 1)
+    observed = np.sum(spread @ projector @ spread.swapaxes(1, 2), axis=0) - curvature
+    ratios, axes = eigh(observed, curvature)
+    root = np.linalg.cholesky(curvature @ axes * np.maximum(ratios, 1.0) @ (curvature @ axes).T)
     best = nnls(root.T, root.T @ problem.variances + np.linalg.solve(root, score))[0]
     variances = np.minimum(best, _MOST_VARIANCE)
 
@@ -169,7 +88,8 @@ def _next_spread(
     gain = change @ curvature @ change / 2 + degrees * np.log(scale / problem.scale) ** 2 / 4
     lifted = lift - problem.lift
     gain += np.sum((lifted[:, None, :] @ projector)[:, 0] * lifted) / 2
-    return _Spread(variances, scale, lift, float(gain))
+    now = np.r_[problem.scale, problem.variances]
+    return Spread(now, np.r_[scale, variances], float(gain), lift=lift)
 
 
 def _dispersion(problem: EffectsProblem, point: np.ndarray, used: float) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """Penalised maximum likelihood for any model that maps parameters to expected counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, Self
@@ -15,13 +16,23 @@ from natmort.inference.likelihoods import (
     likelihood_terms,
     pearson_dispersion,
 )
-from natmort.inference.optimiser import TOLERANCE, Evaluation, Optimum, hessian, minimise
+from natmort.inference.optimiser import (
+    TOLERANCE,
+    Evaluation,
+    Optimum,
+    Position,
+    Solver,
+    descend,
+    hessian,
+)
 from natmort.inference.prediction import Prediction
 from natmort.inference.scores import Scores
 
 # A cap inside a model puts a kink in the objective, and an optimum on one has no zero gradient.
 # It is accepted within this gain, which is a fifth of a standard error at most.
 _AT_A_KINK = 0.02
+# How often a dispersion that jumps is changed.
+_PATIENCE = 12
 # The block of a negative binomial's log(τ − 1).
 DISPERSION = "dispersion"
 
@@ -29,6 +40,20 @@ DISPERSION = "dispersion"
 class CountModel(Protocol):
     def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
         """Expected counts. Rows that are repeated no times may be left at zero."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The dispersion, and then any variances: as they are, and as the fit now says they are."""
+
+    now: np.ndarray
+    wanted: np.ndarray
+    # About what the change would gain.
+    gain: float
+    # False if the estimate jumps, and so may never settle.
+    exact: bool = True
+    # As in a problem with random effects.
+    lift: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -66,19 +91,9 @@ class CountProblem:
         lower[self.blocks.place(name)] = upper[self.blocks.place(name)] = value
         return replace(self, bounds=(lower, upper))
 
-    def scaled(self, scale: float) -> "CountProblem":
-        problem = replace(self, scale=scale)
-        problem._latest.update(self._latest)
-        return problem
-
     def objective(self, parameters: np.ndarray) -> Evaluation:
-        return self._penalised(parameters, *self.scores(parameters).over(len(parameters)))
-
-    def _penalised(
-        self, parameters: np.ndarray, gradient: np.ndarray, information: np.ndarray
-    ) -> Evaluation:
-        """From the likelihood's own gradient and information."""
         scores = self.scores(parameters)
+        gradient, information = scores.sums(len(parameters))[:2]
         misses = self.penalty.misses(parameters)
         return Evaluation(
             value=float(scores.terms.nll @ self.counts.repeats / self.scale + misses @ misses / 2),
@@ -115,28 +130,119 @@ class CountProblem:
         return self.blocks.place(DISPERSION).start if DISPERSION in self.blocks else None
 
     def refit(self, start: np.ndarray, tolerance: float = TOLERANCE) -> "CountFit":
-        """The best parameters at this dispersion."""
-        optimum = minimise(
-            self.objective, start, *self.bounds, tolerance=tolerance, acceptable=_AT_A_KINK
-        )
-        return CountFit(self, optimum)
+        """The best parameters, with the dispersion and any variances as they are."""
+        return self._search(start, tolerance, None)
 
     def fit(self, start: np.ndarray, tolerance: float = TOLERANCE) -> "CountFit":
-        """For a quasi-likelihood, refit again and again until the dispersion settles."""
-        if self.likelihood != "quasi-poisson":
-            return self.refit(start, tolerance)
-        problem, iterations = self, 0
+        """For a quasi-likelihood, those are estimated between the steps."""
+        damping = _Damping() if self.likelihood == "quasi-poisson" else None
+        return self._search(start, tolerance, damping)
+
+    def _search(
+        self, start: np.ndarray, tolerance: float, damping: "_Damping | None"
+    ) -> "CountFit":
+        point = np.r_[np.clip(start, *self.bounds), self.latent]
+        here = _OnProblem(point, self.joint(point[: len(start)]), self, damping)
+        here, optimum = descend(here, self.bounds, *self.tolerances(tolerance))
+        return CountFit(here.problem, optimum)
+
+    # What a problem with random effects does in its own way.
+
+    @property
+    def latent(self) -> np.ndarray:
+        """What is fitted beside the parameters."""
+        return np.zeros(0)
+
+    def with_latent(self, latent: np.ndarray) -> Self:
+        return self
+
+    def joint(self, parameters: np.ndarray) -> Evaluation:
+        """With a gradient in the parameters, and then in what is latent."""
+        return self.objective(parameters)
+
+    def solver(self, parameters: np.ndarray, of_parameters: Solver) -> Solver:
+        return of_parameters
+
+    def prior_bend(self, move: np.ndarray) -> np.ndarray | float:
+        """How the prior on what is latent changes its gradient over a move."""
+        return 0.0
+
+    def tolerances(self, wanted: float) -> tuple[float, float]:
+        """The gain at which to stop, and that which is good enough if no step gains more."""
+        return wanted, _AT_A_KINK
+
+    def next_spread(self, parameters: np.ndarray, step: np.ndarray, gain: float) -> Spread | None:
+        """None while the fit is too far from its optimum to say."""
+        if gain > 1.0:
+            return None
+        expected = self.scores(parameters).prediction.expected[self.counts.cell]
+        scale = pearson_dispersion(self.counts.observed, expected)
         # Cells cross the dispersion's threshold as the fit moves, so it need not settle exactly.
-        for loose in (1.0, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4):
-            rough = problem.refit(start, loose)
-            start, iterations = rough.parameters, iterations + rough.optimum.iterations
-            dispersion = pearson_dispersion(problem.counts.observed, rough.expected)
-            settled = abs(dispersion / problem.scale - 1) < 1e-3 and loose < 1e-3
-            problem = problem.scaled(dispersion)
-            if settled:
-                break
-        optimum = problem.refit(start, tolerance).optimum
-        return CountFit(problem, replace(optimum, iterations=iterations + optimum.iterations))
+        miss = abs(scale / self.scale - 1)
+        return Spread(np.array([self.scale]), np.array([scale]), miss * (miss > 1e-3), exact=False)
+
+    def with_spread(self, values: np.ndarray, spread: Spread) -> Self:
+        problem = replace(self, scale=float(values[0]))
+        problem._latest.update(self._latest)
+        return problem
+
+
+class _Damping:
+    """Shortens each change that reverses the one before. Without it, real files cycle for ever."""
+
+    def __init__(self) -> None:
+        self.last: np.ndarray | float = 0.0
+        self.share: np.ndarray | float = 1.0
+        self.changes = 0
+
+    def __call__(self, change: np.ndarray) -> np.ndarray:
+        swings = (change * self.last < 0) & (np.abs(change) > np.abs(self.last) / 3)
+        self.share = np.clip(self.share * np.where(swings, 0.6, 1.2), 0.02, 1.0)
+        self.last, self.changes = change, self.changes + 1
+        return self.share * change
+
+
+@dataclass(frozen=True)
+class _OnProblem(Position):
+    problem: CountProblem
+    # None where the spread is held as it is.
+    damping: _Damping | None
+
+    @property
+    def parameters(self) -> np.ndarray:
+        return self.point[: len(self.problem.bounds[0])]
+
+    def moved(self, point: np.ndarray) -> Self:
+        return self._at(point, self.problem.with_latent(point[len(self.parameters) :]))
+
+    def _at(self, point: np.ndarray, problem: CountProblem) -> Self:
+        evaluation = problem.joint(point[: len(self.parameters)])
+        return type(self)(point, evaluation, problem, self.damping)
+
+    def curvature(self) -> Evaluation:
+        if self.evaluation.information is None:
+            return self.problem.objective(self.parameters)
+        return self.evaluation
+
+    def solver(self, of_parameters: Solver) -> Solver:
+        return self.problem.solver(self.parameters, of_parameters)
+
+    def known_bend(self, move: np.ndarray) -> np.ndarray | float:
+        return self.problem.prior_bend(move)
+
+    def tuning(self, step: np.ndarray, gain: float) -> tuple[float, Callable[[Self], Self]] | None:
+        damping = self.damping
+        if damping is None:
+            return None
+        spread = self.problem.next_spread(self.parameters, step, 0.0 if damping.changes else gain)
+        if spread is None or not spread.gain or (not spread.exact and damping.changes > _PATIENCE):
+            return None
+
+        def tune(here: Self) -> Self:
+            values = spread.now + damping(spread.wanted - spread.now)
+            return here._at(here.point, here.problem.with_spread(values, spread))
+
+        return spread.gain, tune
 
 
 @dataclass(frozen=True)

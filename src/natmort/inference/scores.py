@@ -1,5 +1,6 @@
 """The chain rule from a likelihood's terms, through a prediction, to the parameters."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,16 @@ class Scores:
     def __init__(self, prediction: Prediction, counts: Counts, terms: Terms, own: int = 0) -> None:
         """`own` is the place of the likelihood's own parameter, if it has one."""
         self.prediction, self.counts, self.terms, self.own = prediction, counts, terms, own
+        self._kept: tuple[np.ndarray, np.ndarray, ByEffect] | None = None
+
+    def sums(
+        self, size: int, empty: Callable[[], ByEffect] = lambda: _NO_EFFECTS
+    ) -> tuple[np.ndarray, np.ndarray, ByEffect]:
+        """Over all rows. They are kept, since a change of dispersion or variance leaves them."""
+        if self._kept is None:
+            by_effect = empty()
+            self._kept = (*self.over(size, by_effect=by_effect), by_effect)
+        return self._kept
 
     def gradient(self, size: int, by_effect: ByEffect = _NO_EFFECTS) -> np.ndarray:
         return self._sums(size, slice(None), np.arange(size), by_effect, np.zeros((0, 0)))
