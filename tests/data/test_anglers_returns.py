@@ -24,6 +24,8 @@ def fates(records):
     ("fate", "texts"),
     [
         ("harvested", ["K", "h", "Kept", "HARVEST", "killed", "released dead", "retained"]),
+        ("harvested", ["relDead", "RELDEAD", "discard_dead"]),
+        ("released", ["relAlive", "relalive", "DiscardAlive", "ReleasedAlive"]),
         ("released", ["R", "C&R", "released alive", "Re-released", "released, tag kept"]),
         (None, ["U", "1", "not kept", "kept or released", "unreleased", "tag retained"]),
     ],

@@ -82,5 +82,6 @@ def test_every_row_of_the_striped_bass_tables_is_accounted_for(shared):
     for table, read in (("releases", 326_171), ("returns", 52_586)):
         rows = summary["rows"][table]
         assert rows["read"] == read == rows["used"] + (left_out["table"] == table).sum()
-    assert failed(result) == {"rows left out"}
+    assert not failed(result)
+    assert {own.name: own.outcome for own in result.checks}["rows left out"] == "note"
     assert "odd lengths" in set(result.tables["doubtful"].frame["check"])

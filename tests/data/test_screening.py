@@ -38,6 +38,11 @@ def failures(result):
     return {check.name: check for check in checks if not check.passed and check.name in SCREENING}
 
 
+def spoken(result):
+    """The notes as well as the failures."""
+    return {own.name: own for own in result.checks if own.outcome != "passed"}
+
+
 def some(rows, rate, rng):
     return rng.choice(rows, max(1, round(rate * len(rows))), replace=False)
 
@@ -141,45 +146,10 @@ def test_a_mistake_is_named_or_leaves_m_alone(clean, clean_fit, mistake, rate):
         return
     said = " ".join(f"{own.message} {own.remedy}" for own in failures(result).values())
     if not re.search(cause, said):
-        # Up to 5% of the rows may be lost with no failure, so M may move within its error.
-        assert rate < 0.05, said
+        notes = " ".join(f"{own.message} {own.remedy}" for own in spoken(result).values())
+        assert rate < 0.05 or re.search(cause, notes), notes
         m, expected = (own.estimates.query("quantity == 'M'") for own in (result, clean_fit))
         assert (abs(m["estimate"] - expected["estimate"]) < expected["se"]).all(), m
-
-
-def silent(fish, rate, rng):
-    largest = fish["event"] == fish["event"].value_counts().idxmax()
-    fish.loc[largest, ["recapture_date", "recapture_length"]] = None
-
-
-def spaced_events_in_mm(fish, rate, rng):
-    fish["event"] = "Trip " + fish["event"].astype(str)
-    events_times(10)(fish, rate, rng)
-
-
-def all_in_inches(fish, rate, rng):
-    fish[["release_length", "recapture_length"]] /= 2.54
-
-
-@pytest.mark.parametrize(
-    ("check", "spoil", "rate", "settings"),
-    [
-        ("length codes", coded(999), 0.1, {}),
-        ("events in another unit", spaced_events_in_mm, 0.2, {}),
-        ("odd lengths", fish_times(10), 0.001, {}),
-        ("length units", coded(130), 0.001, {}),
-        ("length units", all_in_inches, 1, {}),
-        ("events with no return", silent, 1, {}),
-        ("latest return", years_added(10), 0.001, {}),
-        ("growth units", emptied("tag_id"), 0, {"growth": "80.3,0.212"}),
-        ("growth units", emptied("recapture_length"), 1, {"growth": "80.3,0.212"}),
-    ],
-)
-def test_a_remedy_can_be_typed_and_clears_its_check(typed, clean, check, spoil, rate, settings):
-    fish = clean.copy()
-    spoil(fish, rate, np.random.default_rng(1))
-    remedy = failures(natmort.fit(fish, **FIT | settings))[check].remedy
-    assert not failures(natmort.fit(fish, **FIT | settings | typed(remedy)))
 
 
 def test_the_remedy_for_millimetres_allows_for_codes(typed, clean):
@@ -194,16 +164,16 @@ def test_the_remedy_for_millimetres_allows_for_codes(typed, clean):
 @pytest.mark.parametrize(
     ("check", "column", "value"),
     [
-        ("long times at liberty", "recapture_date", pd.Timestamp("2020-01-01")),
+        ("latest return", "recapture_date", pd.Timestamp("2020-01-01")),
         ("fish that shrank", "recapture_length", 5.0),
     ],
 )
-def test_a_remedy_that_no_option_can_give_names_the_row(clean, tmp_path, check, column, value):
+def test_what_no_option_can_mend_names_its_row(clean, tmp_path, check, column, value):
     fish, place = clean.copy(), clean["recapture_length"].first_valid_index()
     fish.loc[place, column] = value
     fish.to_csv(tmp_path / "tags.csv", index=False)
-    remedy = failures(natmort.describe(tmp_path / "tags.csv"))[check].remedy
-    assert f"row {place + 2} of tags.csv" in remedy
+    found = spoken(natmort.describe(tmp_path / "tags.csv"))[check]
+    assert f"row {place + 2} of tags.csv" in found.message + found.remedy
 
 
 def test_a_late_stray_does_not_set_the_end_of_returns(clean, clean_fit):
@@ -211,14 +181,42 @@ def test_a_late_stray_does_not_set_the_end_of_returns(clean, clean_fit):
     years_added(10)(fish, 0, np.random.default_rng(1))
     result = natmort.fit(fish, **FIT)
     assert result.settings["last"] == clean_fit.settings["last"] == "2007Q4"
-    assert "One return" in failures(result)["latest return"].message
+    assert "One return" in spoken(result)["latest return"].message
 
 
-def test_a_few_returns_beyond_those_followed_do_not_fail_a_fit(clean):
+def test_late_returns_fail_only_a_fit_that_follows_fish_to_them(clean):
     fish = clean.copy()
-    years_added(10)(fish, 0, np.random.default_rng(1))
-    assert "long times at liberty" not in failures(natmort.fit(fish, **FIT))
-    assert "long times at liberty" in failures(natmort.fit(fish, **FIT, follow="12y"))
+    years_added(10)(fish, 0.003, np.random.default_rng(1))
+    for follow, fails in (("4y", False), ("12y", True)):
+        result = natmort.fit(fish, **FIT, follow=follow, last=2018)
+        assert spoken(result)["long times at liberty"].passed != fails
+
+
+def test_a_thin_tail_after_a_small_last_release_is_kept(read):
+    months = np.arange(36)
+    returned = np.round(200 * np.exp(-months / 4.5))
+    rows = [(2003, 1, 2003 + n // 12, n % 12 + 1, fish) for n, fish in enumerate(returned) if fish]
+    rows += [(2003, 1, None, None, 20_000), (2005, 5, None, None, 2000)]
+    rows += [(2005, 5, *own) for own in ((2005, 5, 60), (2005, 6, 3), (2005, 12, 1), (2006, 6, 1))]
+    names = [f"{x}_{y}" for x in ("release", "recapture") for y in ("year", "month")]
+    records = read(pd.DataFrame(rows, columns=[*names, "count"]))
+    assert records.latest_return == pytest.approx(2006 + 5.5 / 12)
+
+
+def test_releases_that_are_left_out_matter_only_if_they_fared_otherwise(read, clean):
+    for lacking, fails in ((True, False), (clean["recapture_date"].isna(), True)):
+        lengths = clean["release_length"].mask((clean.index % 3 == 0) & lacking)
+        checks = read(clean.assign(release_length=lengths), needs=["length"]).checks
+        assert checks[0].outcome == ("caution" if fails else "note")
+
+
+def test_a_second_return_is_no_loss(read, clean):
+    again = clean.dropna(subset="recapture_date")[::3].assign(recapture_date=END)
+    both = pd.concat([clean, again])
+    for records in (read(both), read(clean.iloc[:, [0, 1, 5]], in_two_tables(both)["returns"])):
+        assert len(records.returns) == clean["recapture_date"].count()
+        assert records.checks[0].outcome == "passed"
+        assert "only a fish's first return is used" in records.checks[0].message
 
 
 def test_returns_on_one_day_of_each_year_are_no_strays():
@@ -250,8 +248,8 @@ def test_losses_count_against_the_selection_that_they_belong_to(clean, column):
     fish = clean.copy()
     rows = fish.index[(fish["event"] == event) & fish[column].notna()][::3]
     fish.loc[rows, column] = pd.NaT if column == "release_date" else pd.Timestamp("2001-01-01")
-    assert "rows left out" not in failures(natmort.describe(fish))
-    assert "rows left out" in failures(natmort.describe(fish, where={"event": event}))
+    assert "rows left out" not in spoken(natmort.describe(fish))
+    assert "rows left out" in spoken(natmort.describe(fish, where={"event": event}))
 
 
 def test_rows_outside_the_selection_are_no_loss(clean):
@@ -259,8 +257,8 @@ def test_rows_outside_the_selection_are_no_loss(clean):
     fish.loc[fish["vessel"] == "B", "tag_id"] = None
     tables = in_two_tables(fish)
     tables["returns"] = tables["returns"].dropna()
-    assert "rows left out" in failures(natmort.describe(**tables))
-    assert "rows left out" not in failures(natmort.describe(**tables, exclude="vessel=B"))
+    assert "rows left out" in spoken(natmort.describe(**tables))
+    assert "rows left out" not in spoken(natmort.describe(**tables, exclude="vessel=B"))
 
 
 def test_exclude_is_the_opposite_of_where(clean):

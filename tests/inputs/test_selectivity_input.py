@@ -84,3 +84,10 @@ def test_arrays_give_what_their_table_gives():
 def test_what_is_unclear_is_refused(source, words):
     with pytest.raises(InputError, match=words):
         read(source)
+
+
+@pytest.mark.parametrize("text", ["slot:min={}0,max=560", "logistic:l50={}0,slope=0.02"])
+def test_millimetres_are_refused_beside_a_growth_curve(text):
+    read_selectivity(text.format(4), Reading(), growth=GROWTH)
+    with pytest.raises(InputError, match="look like millimetres"):
+        read_selectivity(text.format(40), Reading(), growth=GROWTH)

@@ -14,6 +14,17 @@ HARVESTED, RELEASED = FATES = ("harvested", "released")
 
 
 @dataclass(frozen=True)
+class UnusedColumn:
+    """One of a table whose header was not recognised."""
+
+    file: str
+    header: str
+    # Some of its distinct values.
+    values: tuple[str, ...]
+    of_returns: bool
+
+
+@dataclass(frozen=True)
 class TagRecords:
     """Releases and their returns, screened and selected.
 
@@ -74,6 +85,7 @@ class TagRecords:
     headers: Mapping[str, str] = field(default_factory=dict)
     # The same for each table apart, under the names that `--column` takes.
     table_headers: tuple[Mapping[str, str], ...] = field(default=(), kw_only=True)
+    unused_columns: tuple[UnusedColumn, ...] = field(default=(), kw_only=True)
     # The file's row number of each release, and of each return.
     release_rows: np.ndarray | None = None
     return_rows: np.ndarray | None = None

@@ -34,6 +34,7 @@ _MATURITY: _Named = {
     "richards": (RichardsMaturity, ("m", "kappa", "chi")),
 }
 _WEIGHT: _Named = {"power": (PowerWeight, ("a", "b"))}
+_POINTS = "with a point for the decimal mark"
 _GROWTH_FORMS = (
     "LINF,K[,T0] (cm, per year, years), richards:linf=,k=,t0=,b=, schnute:l1=,l2=,a1=,a2=,k=,b=, "
     "a table of age and length, or a 'natmort growth' result"
@@ -48,10 +49,25 @@ def growth_curve(source: Any, reading: Reading, flag: str) -> GrowthCurve:
     if is_table(source):
         return _tables().growth_from_table(source, reading)
     with blaming(flag):
+        if isinstance(source, str):
+            _refuse_split_number(source.replace(" ", ""))
         curve: GrowthCurve = _formula(
             source, _GROWTH, TabledGrowth, _GROWTH_FORMS, VonBertalanffy, (2, 3)
         )
     return curve
+
+
+def _refuse_split_number(text: str) -> None:
+    """A decimal comma makes three numbers of LINF,K, and then no fish has that K with that T0."""
+    in_k = re.fullmatch(r"([\d.]+),(\d),(\d*[1-9]\d*)", text)
+    in_linf = re.fullmatch(r"(\d+),([3-9]|\d{2,}),(\d*\.\d+)", text)
+    if found := in_k or in_linf:
+        linf, k, t0 = found.groups()
+        meant = f"{linf},{k}.{t0}" if in_k else f"{linf}.{k},{t0}"
+        raise InputError(
+            f"'{text}' would be K {k} and T0 {t0}. If a comma is a decimal mark, give {meant}; "
+            f"otherwise give {linf},{k}.0,{t0}"
+        )
 
 
 def read_maturity(
@@ -132,7 +148,8 @@ def named_numbers(name: str, text: str, keys: tuple[str, ...]) -> dict[str, floa
     for pair in text.split(","):
         key, equals, value = (part.strip() for part in pair.partition("="))
         if not equals or key in given:
-            raise InputError(f"cannot read '{pair}'; give each parameter once, as {form}")
+            marks = f", {_POINTS}" if key.isdigit() else ""
+            raise InputError(f"cannot read '{pair}'; give each parameter once, as {form}{marks}")
         if key not in keys:
             raise InputError(f"'{key}' is not a parameter of {name}; {suggest(key, keys)}")
         (given[key],) = numbers_in([value], (1,), form)
@@ -160,5 +177,6 @@ def numbers_in(source: Any, counts: tuple[int, ...], forms: str) -> list[float]:
     except (TypeError, ValueError):
         numbers = []
     if len(numbers) not in counts or not all(map(math.isfinite, numbers)):
-        raise InputError(f"cannot read '{','.join(map(str, parts))}'; give {forms}")
+        marks = f", {_POINTS}" if len(numbers) > max(counts) else ""
+        raise InputError(f"cannot read '{','.join(map(str, parts))}'; give {forms}{marks}")
     return numbers

@@ -1,5 +1,6 @@
 """Values typed by level, as in `0.6,archival=0.7,archival:longline=0.4`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from natmort.inputs.rewards import amount_of, same_reward
 from natmort.settings import check_share
 
 ESTIMATE = "estimate"
+# As dart=0,1, which would be 0 for darts and 1 for the rest. Two shares may both be 1.
+_SPLIT_NUMBER = r"([^,]*=\s*(?!1,1\b)\d+),(\d*[1-9]\d*)(?=,|$)"
 # By factor, the levels that the fish have.
 Known = Mapping[str, Iterable[str]]
 
@@ -61,6 +64,11 @@ def is_typed(source: Any) -> bool:
 def read_entries(
     source: Any, flag: str, known: Known, *, share: bool = True, may_estimate: bool = False
 ) -> Entries:
+    if split := re.search(_SPLIT_NUMBER, str(source)):
+        raise InputError(
+            f"{flag}: if the comma in '{split[0]}' is a decimal mark, give {split[1]}.{split[2]}; "
+            f"otherwise give {split[1]}.0,{split[2]}"
+        )
     parts = (part.rpartition("=") for part in str(source).split(",") if part.strip())
     entries = [(names.strip(), text.strip()) for names, _, text in parts]
     entries.sort(key=lambda entry: bool(entry[0]) + entry[0].count(":"))

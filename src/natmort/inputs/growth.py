@@ -10,6 +10,7 @@ import pandas as pd
 from natmort.biology.growth import GrowthCurve, Richards, VonBertalanffy
 from natmort.data.reading import Reading
 from natmort.errors import InputError
+from natmort.inference.rules import Finding, Rulebook, caution, judge
 from natmort.inference.storage import is_result
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.curves import growth_curve, numbers_in
@@ -102,16 +103,28 @@ def _of_curve(curve: GrowthCurve, errors: tuple[float, ...], origin: Origin) -> 
 
 def _from_model(source: Any, errors: tuple[float, ...], flag: str) -> Growth:
     # Imported late, since a curve from numbers needs no reader of files.
-    from natmort.inputs.assessment import read_assessment
+    from natmort.data.formats.model_folders import read_contents
 
-    model = read_assessment(source, flag, fitted=False)
-    if not (curves := model.take("growth")):
-        raise InputError(f"{flag}: {model.contents.missing['growth']}; give the curve as LINF,K,T0")
-    (sex, curve), *others = curves.items()
+    with blaming(flag):
+        model = read_contents(source, fitted=False)
+        if not model.growth:
+            raise InputError(f"{model.missing['growth']}; give the curve as LINF,K,T0")
+    (sex, curve), *others = model.growth.items()
     whose = f" of {sex}s" if others else ""
-    note = f"Growth{whose} is the assessment's: {model.contents.sources['growth']}."
-    origin = replace(origin_of(source, flag, (note,)), doubts=tuple(model.checks))
-    return _of_curve(curve, errors, origin)
+    note = f"Growth{whose} is the assessment's: {model.sources['growth']}."
+    doubts = [model.doubts[part] for part in ("step", "growth") if part in model.doubts]
+    checks = judge((flag, doubts), _MODEL_RULES).checks
+    return _of_curve(curve, errors, replace(origin_of(source, flag, (note,)), doubts=checks))
+
+
+# Commands list the rule of this name for --assessment, which says the same of every part.
+_MODEL_RULES = Rulebook[tuple[str, list[str]]]()
+
+
+@_MODEL_RULES.rule("assessment", "a curve from an assessment may not be what the model uses")
+def _doubted_curve(subject: tuple[str, list[str]]) -> Finding | None:
+    flag, doubts = subject
+    return caution(" ".join(doubts), f"Give {flag} LINF,K,T0.") if doubts else None
 
 
 def _from_result(source: Any, flag: str) -> Growth:

@@ -131,15 +131,31 @@ class Selectivity:
         )
 
 
-def read_selectivity(source: Any, reading: Reading, prefer: Measure = "age") -> Selectivity:
+def read_selectivity(
+    source: Any, reading: Reading, prefer: Measure = "age", growth: GrowthCurve | None = None
+) -> Selectivity:
     """From a named curve or a table. `prefer` chooses in a table that has ages and lengths."""
     if isinstance(source, Selectivity):
         return source
     if is_table(source):
-        return _from_table(source, reading, prefer)
-    with blaming(FLAG):
-        by, shape = named_shape(source)
-    return Selectivity(by, (Curve(shape),), Origin(FLAG))
+        given = _from_table(source, reading, prefer)
+    else:
+        with blaming(FLAG):
+            by, shape = named_shape(source)
+        given = Selectivity(by, (Curve(shape),), Origin(FLAG))
+    if given.by == "length" and growth is not None:
+        _refuse_millimetres(given, growth.linf)
+    return given
+
+
+def _refuse_millimetres(given: Selectivity, linf: float) -> None:
+    lengths = np.linspace(0, 10 * linf, 2001)
+    most = np.max([curve.shape.at(lengths) for curve in given.curves], axis=0)
+    if most[lengths < 1.5 * linf].max() <= 0.5 * most.max():
+        raise InputError(
+            f"{given.origin.name} mostly takes fish far longer than L∞ ({linf:.4g} cm), so its "
+            "lengths look like millimetres; give them in cm"
+        )
 
 
 def _from_table(source: Any, reading: Reading, prefer: Measure) -> Selectivity:

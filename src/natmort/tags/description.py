@@ -1,16 +1,23 @@
 """A tag file as a Result: what was read, its totals, and what looks wrong."""
 
-import numpy as np
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from natmort.data.files.guesses import likely_name
+from natmort.data.formats.liberty import LIBERTY
+from natmort.data.formats.shapes import TAG_COLUMNS
+from natmort.data.formats.timing import PARTS, timing_columns
 from natmort.data.left_out import count_reasons
 from natmort.data.records import TagRecords
 from natmort.data.screening import summary
 from natmort.data.screening.ahead import AHEAD_RULES
 from natmort.data.settings import DescribeSettings
-from natmort.data.tags import SCREENING, read_tags
+from natmort.data.tags import SCREENING, filled_at_recapture, read_tags
 from natmort.data.times import time_label
 from natmort.inference.result import Result, Table, estimates_table
-from natmort.inference.rules import judge
+from natmort.inference.rules import judge, typed
 
 RULEBOOKS = (*SCREENING, AHEAD_RULES)
 _FORMATS = {
@@ -102,7 +109,31 @@ def _tables(records: TagRecords) -> dict[str, Table]:
         if name in records.returns:
             frame = summary.returns_by(records, name)
             tables[f"by-{name}"] = Table(f"Returns by {name}", frame, shown)
+    if records.unused_columns:
+        title = "Columns that were not used. Selections and formulas can name those of releases"
+        tables["unused-columns"] = Table(title, _unused_columns(records), shown=True)
     if len(records.left_out):
         tables["left-out-reasons"] = Table("Left out", count_reasons(records.left_out), shown=True)
     tables["left-out"] = Table("Rows left out", records.left_out, bulky=True)
     return tables
+
+
+def _unused_columns(records: TagRecords) -> pd.DataFrame:
+    """With the option that would make each a column of natmort's, if one is likely."""
+    read = {name for own in records.table_headers for name in own}
+    free, rows = set(TAG_COLUMNS) - read, []
+    for moment, others in (("release", ()), ("recapture", LIBERTY)):
+        # Where times are known, only dates that are finer could add to them.
+        if timing_columns(moment, read):
+            finer = [] if records.resolution == "day" else [f"{moment}_date"]
+            free -= {*(f"{moment}_{part}" for part in PARTS), *others} - {*finer}
+    for column in records.unused_columns:
+        if not column.of_returns and column.header in records.releases:
+            column = replace(column, of_returns=filled_at_recapture(records, column.header))
+        name = likely_name(column, free)
+        free.discard(name or "")
+        option = f"--column {typed(f'{name}={column.header}')}" if name else ""
+        example = column.values[len(column.values) // 2][:20] if column.values else ""
+        rows.append((column.file, column.header, example, option))
+    frame = pd.DataFrame(rows, columns=["file", "header", "example", "perhaps"])
+    return frame if len(records.table_headers) > 1 else frame.drop(columns="file")

@@ -111,7 +111,7 @@ def one_stray():
 
 def second_peak():
     tags = pd.concat([fish()] * 2, ignore_index=True)
-    tags.loc[(liberty(tags) < 0.25) & (tags.index < 2400), "recapture_date"] += pd.Timedelta("731D")
+    tags.loc[(liberty(tags) < 0.5) & (tags.index < 1800), "recapture_date"] += pd.Timedelta("1096D")
     return tags
 
 

@@ -24,7 +24,7 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIAL = re.compile(r"([1-7]\d{4})(?:[.,]\d*)?")
 _DECIMAL_YEAR = r"^(?:18|19|20|21)\d\d[.,]\d+$"
 # Up to this share of a column's dates may be free text, such as "last summer".
-_MOST_FREE_TEXT = 0.01
+MOST_UNREADABLE = 0.01
 _MOST_LISTED = 20
 _NOT_RETURNED = re.compile(
     r"(?i)no|never|(?:no|not|never) (?:yet )?(?:re\w+|caught|seen)|(?:still )?at (?:large|liberty)"
@@ -124,7 +124,7 @@ def _days(cells: Cells, order: str, notes: list[str]) -> tuple[np.ndarray, np.nd
     if not free_text.any():
         return days, free_text
     rows = np.flatnonzero(cells.spread(free_text, False))
-    if len(rows) > _MOST_FREE_TEXT * cells.spread(~np.isnan(days), False).sum():
+    if len(rows) > MOST_UNREADABLE * cells.spread(~np.isnan(days), False).sum():
         # This refuses the first, unless the column can be done without.
         cells.convert(lambda text: _day_number(text, order), notes, free_text)
         return days, np.zeros_like(free_text)

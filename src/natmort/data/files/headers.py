@@ -33,13 +33,13 @@ def header_key(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
 
 
-def _words(header: str) -> list[str]:
+def header_words(header: str) -> list[str]:
     return re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", header)
 
 
 def split_time_unit(header: str) -> tuple[str, str | None]:
     """An age's or a rate's header without its unit, and the unit: "M (per qtr)" is M by quarter."""
-    words = [word.lower() for word in _words(header)]
+    words = [word.lower() for word in header_words(header)]
     joined = re.fullmatch(r"(age)(?:in)?(\w+)", "".join(words))
     if joined and joined[2] in _TIME_UNITS:
         words = list(joined.groups())
@@ -50,7 +50,7 @@ def split_time_unit(header: str) -> tuple[str, str | None]:
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """A length's header without its unit, and the unit: RecFLIn is RecFL in inches."""
-    words = _words(header)
+    words = header_words(header)
     for word in reversed(words):
         if word.lower() in _UNITS:
             rest = "".join(other for other in words if other.lower() not in _UNITS)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from natmort.data.files.columns import STANDARD, Column
+from natmort.data.files.date_parts import without_impossible_parts
 from natmort.data.files.dates import Dates, read_dates
 from natmort.data.files.grids import Grid, Recogniser
 from natmort.data.files.headers import (
@@ -54,6 +55,8 @@ class UserTable:
     # The columns of years that were written as seasons, such as 2001-02.
     seasons: tuple[str, ...] = ()
     usage: Usage = field(default_factory=Usage)
+    # Whether it is a table of returns, beside one of releases.
+    is_returns: bool = False
     # What screening found, once rows were selected.
     checks: tuple[Check, ...] = ()
 
@@ -64,10 +67,11 @@ class UserTable:
             row = int(faulty.argmax())
             value = self.frame[column].iloc[row]
             shown = f"{value:g}" if isinstance(value, float) else f"'{value}'"
+            more = f" ({faulty.sum():,} rows are like this)" if faulty.sum() > 1 else ""
             raise InputError(
                 f"{self.name}, row {self.frame.index[row]}, column "
                 f"'{self.mapping.get(column, column)}': "
-                f"{'an empty cell' if pd.isna(value) else shown} {fault}"
+                f"{'an empty cell' if pd.isna(value) else shown} {fault}{more}"
             )
 
 
@@ -146,6 +150,7 @@ def parse_grids(
     for number, ((grid, _), (places, notes)) in enumerate(zip(grids, found, strict=True)):
         dates = {name: one for (n, name), one in zip(written, parsed, strict=True) if n == number}
         frame, seasons = _frame(grid, places, dates, reading, notes)
+        frame = without_impossible_parts(frame, grid.name, notes)
         mapping = {column.name: grid.headers[position] for column, position in places.items()}
         notes += date_notes if number == len(grids) - 1 else []
         about = (tuple(notes), dates, seasons, reading.usage)

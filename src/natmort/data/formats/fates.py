@@ -18,6 +18,7 @@ _WORDS = {
     RELEASED: r"releas|\b(alive|live|let go|returned to|(thrown|put) back)",
 }
 _DEAD = r"\b(dead|died)"
+_RUN_TOGETHER = r"\b(rel|released?|disc|discard|discarded)(?=alive|live|dead)"
 _NEGATED = r"\b(not|no|non|un)[ -]?(harv|kept|kill|dead|retain|releas|alive)"
 # Said of the tag, these tell nothing of the fish.
 _OF_TAG = r"\btags? (was |were )?(kept|retained|taken)|(kept|retained) (the )?tags?"
@@ -27,7 +28,8 @@ _NOT_KNOWN = UNKNOWN | NO_VALUE | {"u"}
 
 def fate_named(text: str) -> str | None:
     """The fate that a word, a phrase or a code stands for, if that is clear."""
-    text = re.sub(_OF_TAG, "", text.lower().replace("_", " "))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
+    text = re.sub(_OF_TAG, "", re.sub(_RUN_TOGETHER, r"\1 ", text))
     if header_key(text) in _CODES:
         return _CODES[header_key(text)]
     if re.search(_NEGATED, text):

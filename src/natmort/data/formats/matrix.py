@@ -38,6 +38,13 @@ def read_matrix(table: UserTable, years: Sequence[int]) -> TagRecords:
         )
     released = whole_numbers(table, "release_year", 0, 9999, "a year")
     table.refuse(
+        released == years[0] - 1,
+        "release_year",
+        f"has no column of returns for its own year. If no tag came back then, add a column "
+        f"{years[0] - 1} of zeros; if returns were not recorded then, remove this row; if each "
+        "column is headed by the year in which its season ends, head it by the year before",
+    )
+    table.refuse(
         (released < years[0]) | (released > years[-1] + 1),
         "release_year",
         f"is outside the columns' years of return, {years[0]} to {years[-1]}; head each column "

@@ -1,5 +1,6 @@
 """What the table shapes share: a table's rows as releases and as returns."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -18,13 +19,14 @@ from natmort.data.left_out import (
     leave_out_returns,
 )
 from natmort.data.levels import as_levels
-from natmort.data.records import Resolution, TagRecords
+from natmort.data.records import Resolution, TagRecords, UnusedColumn
 from natmort.data.times import PERIODS_PER_YEAR, time_labels, time_of_dates
 
 _RENAMED = {"release_length": "length", "release_age": "age"}
 PLACES = ("recapture_latitude", "recapture_longitude", "recapture_region")
 _OF_RETURNS = {name: name for name in ("fishery", "tags_returned", *PLACES)}
 _OF_RETURNS["recapture_length"] = "length"
+_MOST_VALUES = 50
 _RESERVED = ("count", "time", "event", "length", "age")
 
 
@@ -64,6 +66,8 @@ def returns_of(
     columns = {"release": release, "count": counts, "time": timing.at(resolution)}
     columns |= {ours: frame[name] for name, ours in _OF_RETURNS.items() if name in table.mapping}
     columns |= _tag_numbers(table)
+    if _counts_returned_tags(table):
+        columns["tags_returned"] = 1.0 + _has_two_tags(table)
     if "event" in table.mapping:
         columns["event"] = frame["event"]
     if "fate" in table.mapping:
@@ -73,6 +77,12 @@ def returns_of(
     if "length" in columns:
         columns["length"] = frame["recapture_length"].where(frame["recapture_length"] > 0)
     return pd.DataFrame(columns, index=frame.index, copy=False)
+
+
+def _counts_returned_tags(table: UserTable) -> bool:
+    """Two columns of numbers in a table of returns alone are the tags that came back."""
+    found = table.mapping
+    return table.is_returns and {"tag_id", SECOND} <= found.keys() and "tags_returned" not in found
 
 
 def _tag_numbers(table: UserTable) -> dict[str, pd.Series]:
@@ -113,6 +123,9 @@ def records_of(
     headers = {name: header for table in tables[::-1] for name, header in table.mapping.items()}
     if SECOND in headers and "tags_released" in releases.columns.difference(list(headers)):
         notes += (f"Fish with a number in '{headers[SECOND]}' count as double-tagged.",)
+    if _counts_returned_tags(tables[-1]):
+        numbers = " and ".join(f"'{tables[-1].mapping[name]}'" for name in ("tag_id", SECOND))
+        notes += (f"The tags on a returned fish were counted from {numbers} of {tables[-1].name}.",)
     return TagRecords(
         tables[0].name,
         shape,
@@ -124,8 +137,17 @@ def records_of(
         rows_read={"releases": len(releases), "returns": len(returns)},
         headers={_RENAMED.get(name, name): header for name, header in headers.items()},
         table_headers=tuple(table.mapping for table in tables),
+        unused_columns=tuple(column for table in tables for column in _unused(table)),
         returns_name=tables[-1].name,
     )
+
+
+def _unused(table: UserTable) -> Iterator[UnusedColumn]:
+    for header, column in table.frame.items():
+        if header not in table.mapping:
+            levels = column.cat.categories
+            some = levels[:: len(levels) // _MOST_VALUES + 1]
+            yield UnusedColumn(table.name, header, tuple(some), table.is_returns)
 
 
 def leave_out_incomplete(records: TagRecords) -> TagRecords:

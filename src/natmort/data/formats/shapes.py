@@ -33,7 +33,7 @@ _OF_RELEASE = [
     *("tagger", "tags_released", "station", "condition", "quality", "cruise", "vessel"),
 ]
 _OF_RETURN = ["fishery", "fate", "recapture_length", "tags_returned", *PLACES]
-_ALL = [*_RELEASED, *_RECAPTURED, *_OF_RELEASE, *_OF_RETURN, "recaptured"]
+TAG_COLUMNS = [*_RELEASED, *_RECAPTURED, *_OF_RELEASE, *_OF_RETURN, "recaptured"]
 # A doubt about one of these would change any estimate, so it always stops the run.
 _ESSENTIAL = {
     *("tag_id", "event", "count", "recaptured", "release_length", "species", "programme", "region"),
@@ -56,7 +56,7 @@ def read_tag_table(
     source: Any, returns: Any, reading: Reading, needs: Collection[str], returns_needed: bool
 ) -> TagRecords:
     """The screened records of a table, and of the table of returns if there is one."""
-    known = [*_specs(_ALL, needs), HISTORY, FREQUENCY]
+    known = [*_specs(TAG_COLUMNS, needs), HISTORY, FREQUENCY]
     recognise = recogniser([*known, Column("released", spellings=_NUMBER_RELEASED)], reading)
     load = partial(load_grid, recognise=recognise, encoding=reading.encoding, usage=reading.usage)
     grid = load(source, sheet=reading.sheet)
@@ -78,7 +78,7 @@ def _read_one_table(
     grid: Grid, reading: Reading, needs: Collection[str], returns_needed: bool
 ) -> TagRecords:
     reading = _with_seasons(grid, _with_bare_dates(grid, reading), "release")
-    found = _found(grid, _specs(_ALL, needs), reading)
+    found = _found(grid, _specs(TAG_COLUMNS, needs), reading)
     if _found(grid, [HISTORY], reading) and not timing_columns("recapture", found):
         return read_rmark_table(parse_grids([(grid, [HISTORY, FREQUENCY])], reading)[0])
     has_returns = timing_columns("recapture", found) or "recaptured" in found
@@ -176,7 +176,7 @@ def _read_two_tables(
 ) -> TagRecords:
     reading = _with_bare_dates(returned, _with_bare_dates(released, reading))
     reading = _with_seasons(returned, _with_seasons(released, reading, "release"), "recapture")
-    found = _found(released, _specs(_ALL, needs), reading)
+    found = _found(released, _specs(TAG_COLUMNS, needs), reading)
     release_columns = _specs([*_release_timing(released, found), *_OF_RELEASE], needs)
     return_columns = _timing_of_returns(returned, reading)
     tagged = [
@@ -203,7 +203,8 @@ def _read_two_tables(
     for bare in ("latitude", "longitude"):
         words = [bare, *STANDARD[bare].spellings]
         return_columns = _also(return_columns, f"recapture_{bare}", words)
-    return reader(*parse_grids([(released, release_columns), (returned, return_columns)], reading))
+    first, second = parse_grids([(released, release_columns), (returned, return_columns)], reading)
+    return reader(first, replace(second, is_returns=True))
 
 
 def _with_no_return_ignored(records: TagRecords, released: Grid, reading: Reading) -> TagRecords:

@@ -133,7 +133,9 @@ def second_peak(seen: Screening) -> Finding | None:
         for width in (1, 2):
             before = returned[4 * year - width : 4 * year].sum()
             after = returned[4 * year : 4 * year + width].sum()
-            if after > max(1.5 * before, before + 4 * np.sqrt(after + before)):
+            rises = after > max(1.5 * before, before + 4 * np.sqrt(after + before))
+            # Fish that grow into the fishery have no first peak for this one to repeat.
+            if rises and returned[:width].sum() > before:
                 rows = (quarter >= 4 * year) & (quarter < 4 * year + width)
                 return found(
                     f"Returns rise where they should fall: {after:,.0f} came in the {3 * width} "
@@ -166,7 +168,7 @@ def piled_dates(seen: Screening) -> Finding | None:
         "date, empty it and mark the fish as recaptured: "
         f"{seen.doubt(piled_dates, 'returns', rows)}.",
         # Dates that are piled all through the years are only rounded, which hardly moves M.
-        matters=daily[worst] > _MANY_PILED * daily.sum(),
+        matters=daily[worst] > max(_MANY_PILED * daily.sum(), FEWEST_FOR_A_PATTERN),
     )
 
 

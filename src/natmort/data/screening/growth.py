@@ -10,7 +10,7 @@ from natmort.data.records import TagRecords
 from natmort.data.screening.decline import decline_rate
 from natmort.data.screening.lengths import LENGTH_RULES, MANY_WRONG
 from natmort.data.screening.looks import excluding, file_of, found, place_of, quantiles, tally
-from natmort.data.screening.summary import times_at_liberty
+from natmort.data.screening.summary import returns_per_release, times_at_liberty
 from natmort.errors import InputError
 from natmort.inference.result import PASSED, Check
 from natmort.inference.rules import (
@@ -29,8 +29,8 @@ _LONGEST_LINF = 700
 _FEWEST_MEASURED, _MOST_MEASURED = 15, 20_000
 # Fish that grow this many times faster or slower than the curve contradict it.
 _WRONG_PACE = 1.5
-# M is seldom over three times K. Shedding, unreported catch and fish that outgrow the gear may
-# add as much again, and can hardly add twice as much.
+# M is seldom over three times K. Shedding and unreported catch may add as much again, or twice as
+# much. The first limit is for an assessment's tags, beside which rates per quarter are usual.
 _HIGH_LOSS_OVER_K, _HIGHEST_LOSS_OVER_K = 6.0, 9.0
 # K L∞², which is alike in related fish, is over this in tunas.
 _SLOWEST_TUNA = 10**3.4
@@ -207,15 +207,25 @@ def _against_liberty(grown: Grown) -> Finding:
             f"{curve.linf:.4g} cm.",
             remedy,
         )
-    if z * (1 - returned) <= _HIGH_LOSS_OVER_K * k:
+    highest = _HIGH_LOSS_OVER_K if records.corrected else _HIGHEST_LOSS_OVER_K
+    if z * (1 - returned) <= highest * k or _outgrow_the_fishery(grown):
         return passed("The times at liberty do not contradict K.")
-    return found(
+    return caution(
         f"K = {k:.4g} may be a rate per quarter. Returns fall so fast (Z is {z:.2g} a year or "
         f"more) that 99% of the fish would be gone before they grew from {start:.3g} to "
         f"{float(curve.grow(start, np.log(100) / z)):.3g} cm, with L∞ at {curve.linf:.4g} cm.",
         remedy,
-        matters=z * (1 - returned) > _HIGHEST_LOSS_OVER_K * k,
     )
+
+
+def _outgrow_the_fishery(grown: Grown) -> bool:
+    """Whether the longest releases came back much less, so that returns fall without deaths."""
+    if not len(grown.lengths[0]):
+        return False
+    releases, returned = grown.records.releases, returns_per_release(grown.records)
+    is_long = releases["length"].to_numpy() > quantiles(*grown.lengths, [0.85])[0]
+    expected = releases["count"][is_long].sum() * returned.sum() / releases["count"].sum()
+    return bool(returned[is_long].sum() < 0.5 * expected)
 
 
 def _per_year(curve: GrowthCurve, otherwise: str) -> Remedy:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from natmort.data.left_out import (
     CURES,
+    NO_TAG,
     REPEATED_TAG,
     RETURN_OF_LEFT_OUT,
     SECOND_RETURN,
@@ -12,8 +13,7 @@ from natmort.data.left_out import (
 )
 from natmort.data.records import TagRecords
 from natmort.data.screening.looks import LARGE_SHARE, could_move_m, file_of, found
-from natmort.inference.result import Check
-from natmort.inference.rules import Finding, Rulebook, caution, judge, passed
+from natmort.inference.rules import Finding, Rulebook, caution, passed
 
 LOSS_RULES = Rulebook[TagRecords]()
 # Fish that were left out came back at another rate, beyond this many sds of chance.
@@ -37,8 +37,10 @@ def rows_left_out(records: TagRecords) -> Finding:
                 f"({len(listed):,} rows, from row {listed.min()})."
             )
             cures.append(CURES.get(reason, "Fill in the empty cells."))
-    # Releases that go with their share of the returns cost only precision.
-    expected = lost["releases"].sum() * used["returns"] / max(used["releases"], 1e-9)
+    # Releases that go with their share of the returns cost only precision. So do fish with no
+    # tag number: if they had tags, their returns match no release, and are counted as lost.
+    tagged = lost["releases"].drop(NO_TAG, errors="ignore").sum()
+    expected = tagged * used["returns"] / max(used["releases"], 1e-9)
     surplus, every = orphans - expected, used["returns"] + expected
     chance = _LEAST_Z * np.sqrt(expected * every / max(used["returns"], 1.0))
     selective = abs(surplus) > chance and could_move_m(abs(surplus), every)
@@ -92,7 +94,3 @@ def _lost_of_the_selected(records: TagRecords) -> dict[str, pd.Series]:
         )
         for table in ("releases", "returns")
     }
-
-
-def check_losses(records: TagRecords) -> Check:
-    return judge(records, LOSS_RULES).checks[0]
