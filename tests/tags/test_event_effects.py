@@ -6,7 +6,7 @@ import pytest
 
 import natmort
 from natmort.inference.intervals import power_limits
-from natmort.inference.jackknife import jackknife
+from natmort.inference.jackknife import jackknife_of
 from natmort.tags.estimate import pose, starting_values
 
 SMALL = {"releases": 4000, "events": 10, "release_years": 2}
@@ -68,7 +68,7 @@ def test_the_eliminated_gradient_is_that_of_the_profile(small, estimated):
 def test_the_jackknife_is_near_refits_without_each_event(ocean, estimated):
     found = estimated(ocean, m=1, follow="2y")
     fit, event = found.fit, found.model.layout.event_of_row
-    one_step = jackknife(fit, event, np.eye(len(fit.parameters))[:1]).moves[:6, 0]
+    one_step = jackknife_of(fit, event, np.eye(len(fit.parameters))[:1]).moves[:6, 0]
     moves = []
     for left_out in range(6):
         counts = fit.problem.counts.repeated((event != left_out) * 1.0)

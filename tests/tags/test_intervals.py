@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import natmort
-from natmort.inference.jackknife import jackknife
+from natmort.inference.jackknife import jackknife_of
 
 
 def log_errors(rows):
@@ -17,7 +17,7 @@ def log_errors(rows):
 def test_one_step_jackknife_is_close_to_refitting_without_each_event(ocean, estimated, settings):
     found = estimated(ocean, **settings)
     fit, event = found.fit, found.model.layout.event_of_row
-    one_step = jackknife(fit, event, np.eye(len(fit.parameters))[:5]).moves
+    one_step = jackknife_of(fit, event, np.eye(len(fit.parameters))[:5]).moves
     refits = []
     for left_out in range(event.max() + 1):
         counts = fit.problem.counts.repeated((event != left_out).astype(float))

@@ -1,14 +1,20 @@
 """The one-step jackknife over clusters of rows, with each estimate's degrees of freedom."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
+from scipy.linalg.lapack import dpstrf
 
 from natmort.inference.eigen import symmetric_eigen
 from natmort.inference.estimation import CountFit
 
 # Above this leverage, one cluster alone decides a combination of the parameters.
 _ALONE = 1 - 1e-5
+# The parameters that a cluster touches, and its score and information in those.
+Share = tuple[np.ndarray, np.ndarray, np.ndarray]
+_NO_SHARE = (np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 0)))
 
 
 @dataclass(frozen=True)
@@ -31,30 +37,45 @@ class Jackknife:
         return shares.sum(axis=0) ** 2 / np.maximum((shares**2).sum(axis=0), 1e-300)
 
 
-def jackknife(fit: CountFit, cluster_of_row: np.ndarray, slopes: np.ndarray) -> Jackknife:
+def jackknife_of(fit: CountFit, cluster_of_row: np.ndarray, slopes: np.ndarray) -> Jackknife:
+    covariance, problem = fit.expected_covariance[0], fit.problem
+    starts = np.searchsorted(
+        cluster_of_row[problem.counts.row], np.arange(cluster_of_row.max() + 2)
+    )
+    shares = (
+        problem.share(fit.parameters, cluster, slice(start, stop)) if stop > start else _NO_SHARE
+        for cluster, (start, stop) in enumerate(pairwise(starts))
+    )
+    found = jackknife(shares, covariance, slopes)
+    of_penalties = problem.penalty.covariance(slopes @ covariance)
+    return replace(found, unseen_covariance=found.unseen_covariance + of_penalties)
+
+
+def jackknife(shares: Iterable[Share], covariance: np.ndarray, slopes: np.ndarray) -> Jackknife:
     """For estimates whose derivatives in the parameters are `slopes`.
 
     Leaving out cluster e moves the parameters by about (H − Hₑ)⁻¹sₑ. A cluster touches few
-    parameters, so Woodbury's identity gives that from H⁻¹ at little cost.
+    parameters, so Woodbury's identity gives that from `covariance`, which is H⁻¹, at little cost.
     """
-    covariance, problem = fit.expected_covariance[0], fit.problem
-    response = slopes @ covariance
-    cluster = cluster_of_row[problem.counts.row]
-    starts = np.searchsorted(cluster, np.arange(cluster_of_row.max() + 2))
-    moves, squares = np.zeros((2, len(starts) - 1, len(slopes)))
-    unseen = problem.penalty.covariance(response)
-    for place in np.flatnonzero(np.diff(starts)):
-        touched, score, information = problem.share(
-            fit.parameters, int(place), slice(starts[place], starts[place + 1])
-        )
-        values, vectors = symmetric_eigen(information)
-        root = vectors * np.sqrt(np.maximum(values, 0.0))
+    response, moves, squares = slopes @ covariance, [], []
+    unseen = np.zeros((len(slopes), len(slopes)))
+    for touched, score, information in shares:
+        root = _root(information)
         local = covariance[np.ix_(touched, touched)]
         leverage, turn = symmetric_eigen(root.T @ local @ root)
         root, alone = root @ turn, leverage > _ALONE
         gain = np.where(alone, 0.0, 1 / (1 - np.minimum(leverage, _ALONE)))
         reach = response[:, touched] @ root
-        moves[place] = response[:, touched] @ score + reach @ (gain * (root.T @ local @ score))
-        squares[place] = reach**2 @ gain
-        unseen += reach[:, alone] @ reach[:, alone].T
-    return Jackknife(moves, squares, unseen)
+        moves.append(response[:, touched] @ score + reach @ (gain * (root.T @ (local @ score))))
+        squares.append(reach**2 @ gain)
+        if alone.any():
+            unseen += reach[:, alone] @ reach[:, alone].T
+    return Jackknife(np.array(moves), np.array(squares), unseen)
+
+
+def _root(information: np.ndarray) -> np.ndarray:
+    """[parameter, direction]: a square root, with only the directions that have information."""
+    if not information.any():
+        return np.zeros((len(information), 0))
+    factor, order, rank, _ = dpstrf(information, lower=True)
+    return np.tril(factor)[np.argsort(order), :rank]

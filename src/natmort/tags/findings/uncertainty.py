@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from natmort.inference.intervals import power_limits, quantile_95, standard_errors
-from natmort.inference.jackknife import Jackknife, jackknife
+from natmort.inference.jackknife import Jackknife, jackknife_of
 from natmort.inference.uncertain import Z95
 from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity
@@ -61,7 +61,7 @@ def from_curvature(found: TagFit, quantities: list[Quantity]) -> Uncertainty:
     events = (
         layout.mixed_events if found.effects else len(np.unique(layout.event_of_row[counts.row]))
     )
-    influence = jackknife(fit, layout.event_of_row, slopes) if events > 2 else None
+    influence = jackknife_of(fit, layout.event_of_row, slopes) if events > 2 else None
     by_event = settings.intervals == "jackknife" or (
         settings.intervals == "bootstrap" and settings.resample == "event"
     )
