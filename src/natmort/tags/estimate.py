@@ -130,11 +130,10 @@ def estimate_other_m(found: TagFit, plan: Plan, tolerance: float) -> TagFit:
         if block.name in known.problem.blocks and len(known.block(block.name)) == len(block.lower):
             start[problem.blocks.place(block.name)] = known.block(block.name)
     if isinstance(problem, EffectsProblem) and (like := found.effects):
-        problem = problem.with_effects(like.effects).with_spread(
-            like.variances, like.scale, like.lift
+        problem = replace(
+            problem.with_effects(like.effects), variances=like.variances, lift=like.lift
         )
-    else:
-        problem = problem.scaled(known.problem.scale)
+    problem = replace(problem, scale=known.problem.scale)
     return TagFit(problem.refit(start, tolerance))
 
 
