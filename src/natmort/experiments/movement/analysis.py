@@ -48,10 +48,8 @@ def estimate_movement(settings: MovementSettings) -> Result:
             settings.usage.override("sea", "it adds no water to the sea of the tags")
 
     estimates, covariance = study.rates
-    fits = [own.fit for own in (study.found, study.in_default_sea) if own is not None]
-    converged = all(fit.converged for fit in fits)
     checks = list(records.checks)
-    for judgement in (judge(converged, OF_CONVERGENCE), judge(study, RULES)):
+    for judgement in (judge(study.converged, OF_CONVERGENCE), judge(study, RULES)):
         judgement.mark_rows(estimates)
         checks += judgement.checks
     mixing = mixing_periods(study.found.exposure)
@@ -60,7 +58,7 @@ def estimate_movement(settings: MovementSettings) -> Result:
         estimates=estimates,
         covariance=covariance,
         checks=tuple(checks),
-        converged=converged,
+        converged=study.converged,
         released=float(records.releases["count"].sum()),
         returned=float(study.places.recaptured["count"].sum()),
         nll=study.found.fit.nll,

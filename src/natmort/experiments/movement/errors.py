@@ -44,7 +44,7 @@ def _draws(fit: Fit) -> np.ndarray:
     few = blocks[LEVEL].stop
     exact = root[:, :few].T.copy()
     rates = slice(0, blocks[LEVEL].start)
-    wider = np.diag(fit.covariance_by_event(rates)) / np.diag(fit.covariance)[rates]
+    wider = np.diag(fit.rate_covariance) / np.diag(fit.covariance)[rates]
     exact[rates] *= np.sqrt(wider)[:, None]
     exact[-1] *= REPORTED_LOG_SD / root[few - 1, few - 1]
     normal = np.random.default_rng(0).standard_normal((_DRAWS, len(root) - few))

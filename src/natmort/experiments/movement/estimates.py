@@ -26,7 +26,7 @@ def rate_estimates(fit: Fit, fullest: Fit) -> tuple[pd.DataFrame, np.ndarray]:
         slopes = np.hstack([t.design * (name != CHANGE) for name, t in model.rate_terms.items()])
         slopes, offset = slopes[order], areas.log_rate[order]
     logs = offset + slopes @ fit.parameters[rates]
-    log_covariance = slopes @ fit.covariance_by_event(rates) @ slopes.T
+    log_covariance = slopes @ fit.rate_covariance @ slopes.T
     intervals = from_log_scale(logs, log_covariance, fit.degrees_of_freedom)
     rows = rows.assign(**intervals.columns())
     if not isinstance(areas, Squares):
@@ -45,7 +45,7 @@ def _drifts(fit: Fit, squares: Squares) -> tuple[pd.DataFrame, np.ndarray]:
     speed = unit * np.sinh(half)
     slopes = np.diag(np.r_[1.0, unit * np.cosh(half) / 2])
     slopes[1:, 0] = speed
-    covariance = slopes @ fit.covariance_by_event(both) @ slopes.T
+    covariance = slopes @ fit.rate_covariance[both, both] @ slopes.T
     se = standard_errors(covariance)[1:]
     reach = quantile_95(fit.degrees_of_freedom) * se
     rows = {"quantity": ["drift_east", "drift_north"], "estimate": speed, "se": se}

@@ -11,8 +11,9 @@ from scipy.linalg.lapack import dpotri
 from scipy.sparse import csr_array
 
 from natmort.experiments.movement.areas import RATES
+from natmort.experiments.movement.clumping import weights_of_returns
 from natmort.experiments.movement.exposure import Exposure
-from natmort.experiments.movement.model import CATCHABILITY, CLUMPING, LEVEL, MAP, Model
+from natmort.experiments.movement.model import CATCHABILITY, LEVEL, MAP, Model
 from natmort.inference.optimiser import Evaluation, minimise
 
 _MOST_ROUNDS, _SETTLED = 30, 0.15
@@ -22,7 +23,7 @@ _SEARCH: dict[str, Any] = {"tolerance": 0.02, "acceptable": 0.02, "max_iteration
 _EVENT_SD = 1.0
 # Places say too little of the level of F to be trusted with it, so the fit holds it this close.
 _HELD = 0.03
-_NUDGE = 1e-4
+_NUDGE, _REACH = 1e-4, 20.0
 # With fewer, errors are the model's own.
 _FEWEST_EVENTS = 4
 
@@ -33,6 +34,8 @@ class Fit:
     parameters: np.ndarray
     # The weight of the map's roughness.
     smoothing: float
+    # By group: what each of its returns counts for.
+    weights: np.ndarray
     converged: bool
     nll: float
     # [cohort, parameter]
@@ -49,23 +52,40 @@ class Fit:
     def degrees_of_freedom(self) -> float:
         return self.events - 1 if self.events >= _FEWEST_EVENTS else 1e6
 
-    def covariance_by_event(self, of: slice) -> np.ndarray:
+    @cached_property
+    def rate_covariance(self) -> np.ndarray:
         """From how far each event moves the estimates, and never less than the model's own.
 
-        This is the one-step jackknife, with an event's share of the groups for its leverage.
+        This is the one-step jackknife, with an event's share of the returns for its leverage.
         """
-        recaptures, plain = self.model.recaptures, self.covariance[of, of]
-        event = np.unique(recaptures.cohorts.event, return_inverse=True)[1]
+        recaptures, response = self.model.recaptures, self._response()
+        plain = response[: response.shape[1]]
         if self.events < _FEWEST_EVENTS:
             return plain
+        event = np.unique(recaptures.cohorts.event, return_inverse=True)[1]
         by_event = csr_array((np.ones(len(event)), (event, np.arange(len(event)))))
-        weight = np.bincount(recaptures.groups["cohort"], _weights(self.model, self.parameters))
+        weight = np.bincount(recaptures.groups["cohort"], self.weights * recaptures.groups["count"])
         leverage = np.minimum(by_event @ weight / weight.sum(), 0.9)
-        response = self.covariance[:, of]
         moves = by_event @ self.slopes @ response
         moves = (moves - leverage[:, None] * moves.sum(axis=0)) / (1 - leverage)[:, None]
         seen = moves.T @ moves * (1 - 1 / self.events) + response.T @ self.precision @ response
         return np.asarray(seen + np.diag(np.maximum(np.diag(plain - seen), 0.0)))
+
+    def _response(self) -> np.ndarray:
+        """[parameter, rate]: the rates' columns of the inverse Hessian.
+
+        `covariance` leaves out how the map thins the fish, which is much of what tells a drift
+        from a sloping map. So its columns are corrected by the true curvature along them.
+        """
+        rough = self.covariance[:, : self.model.blocks[LEVEL].start]
+        sds, slope = np.sqrt(rough.diagonal()), self.slopes.sum(axis=0)
+        nudged = self.parameters + _NUDGE * (rough / sds).T
+        there = np.array([self.model.evaluate(own, self.weights)[1].sum(axis=0) for own in nudged])
+        curvature = ((there - slope) * sds[:, None] / _NUDGE + rough.T @ self.precision) @ rough
+        curvature = (curvature + curvature.T) / 2
+        if np.linalg.eigvalsh(curvature / np.outer(sds, sds))[0] <= 0:
+            return rough
+        return np.asarray(rough @ np.linalg.solve(curvature, rough[: len(sds)]))
 
 
 def fit_model(
@@ -83,15 +103,13 @@ def fit_model(
         smoothing = near.smoothing
         for name in blocks.keys() & near.model.blocks.keys():
             parameters[blocks[name]] = near.parameters[near.model.blocks[name]]
-    reach = np.full(len(centre), 20.0)
-    reach[blocks[CLUMPING]] = 8.0, 5.0
-    bounds = (centre - reach, centre + reach)
-    latest = (parameters, model.evaluate(parameters))
+    bounds = (centre - _REACH, centre + _REACH)
+    latest: tuple[np.ndarray, tuple[float, np.ndarray]] | None = None
 
     def evaluated(at: np.ndarray) -> tuple[float, np.ndarray]:
         nonlocal latest
-        if not np.array_equal(at, latest[0]):
-            latest = (at, model.evaluate(at))
+        if latest is None or not np.array_equal(at, latest[0]):
+            latest = (at, model.evaluate(at, weights))
         return latest[1]
 
     def objective(at: np.ndarray) -> Evaluation:
@@ -105,7 +123,8 @@ def fit_model(
             exposure = exposure_at(model, parameters)
             centre[level] = parameters[level] + exposure.level_shortfall()
             precision, lean = _priors(model, smoothing, parameters, exposure)
-        curve = _information(model, parameters, evaluated(parameters)[1]) + precision
+            weights, latest = weights_of_returns(model, parameters), None
+        curve = _information(model, parameters, weights) + precision
         found = minimise(objective, parameters, *bounds, **_SEARCH)
         moved, parameters = found.parameters - parameters, found.parameters
         covariance = _inverse(curve)
@@ -116,7 +135,8 @@ def fit_model(
         if converged := settled and found.converged:
             break
     value, slopes = evaluated(parameters)
-    return Fit(model, parameters, smoothing, bool(converged), value, slopes, covariance, precision)
+    found_here = (bool(converged), value, slopes, covariance, precision)
+    return Fit(model, parameters, smoothing, weights, *found_here)
 
 
 def _inverse(matrix: np.ndarray) -> np.ndarray:
@@ -133,7 +153,6 @@ def _prior_means(model: Model) -> np.ndarray:
     means = np.zeros(blocks[MAP].stop)
     means[blocks[RATES]] = model.areas.first_guess(spread)
     means[blocks[CATCHABILITY]] = 1.0
-    means[blocks[CLUMPING]] = 5.0, 2.0
     return means
 
 
@@ -147,7 +166,7 @@ def _priors(
     """
     blocks, of_map, cells = model.blocks, model.blocks[MAP], model.recaptures.cells
     sds = {name: term.prior_sd for name, term in model.rate_terms.items()}
-    sds |= {LEVEL: _HELD, CATCHABILITY: 2.0, CLUMPING: 3.0}
+    sds |= {LEVEL: _HELD, CATCHABILITY: 2.0}
     diagonal, lean = np.full(len(parameters), 1e-3), np.zeros(len(parameters))
     for name, sd in sds.items():
         diagonal[blocks[name]] = 1 / sd**2
@@ -178,20 +197,14 @@ def _new_smoothing(
     return float((max(freedom, 0.0) + 1) / (values @ roughness @ values + 3))
 
 
-def _weights(model: Model, parameters: np.ndarray) -> np.ndarray:
-    """By group: how many independent fish its returns are worth."""
-    groups = model.recaptures.groups
-    concentration = model.concentration(parameters)[groups["step"]]
-    return np.asarray(groups["count"] * (1 + concentration) / (groups["count"] + concentration))
-
-
-def _information(model: Model, parameters: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+def _information(model: Model, parameters: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Fisher's, without the small effect that the map has through the fish that it removes."""
     blocks, cohorts = model.blocks, model.recaptures.cohorts
-    few, clumping, of_map = slice(0, blocks[CLUMPING].start), blocks[CLUMPING], blocks[MAP]
-    nudged = parameters + _NUDGE * np.eye(clumping.stop, len(parameters))
-    others = [map(model.shares, model.follow(own, cohorts)) for own in nudged[few]]
-    information, weights = np.zeros((len(parameters),) * 2), _weights(model, parameters)
+    few, of_map = slice(0, blocks[MAP].start), blocks[MAP]
+    nudged = parameters + _NUDGE * np.eye(few.stop, len(parameters))
+    others = [map(model.shares, model.follow(own, cohorts)) for own in nudged]
+    information = np.zeros((len(parameters),) * 2)
+    weights = weights * model.recaptures.groups["count"]
     for passage in model.follow(parameters, cohorts):
         shares = model.shares(passage)
         root, weights = np.sqrt(weights[: len(shares), None]), weights[len(shares) :]
@@ -203,10 +216,5 @@ def _information(model: Model, parameters: np.ndarray, slopes: np.ndarray) -> np
         )
         by_knot = model.areas.to_knots @ (shares * root).T
         information[of_map, of_map] += np.diag(by_knot @ root[:, 0]) - by_knot @ by_knot.T
-        there = [model.of_catches(own, passage)[2] for own in nudged[clumping]]
-        change = np.array(there) - slopes[passage.cohorts, clumping]
-        information[clumping, clumping] += change.sum(axis=1) / _NUDGE
     information[few, of_map] = information[of_map, few].T
-    values, vectors = np.linalg.eigh(information[clumping, clumping])
-    information[clumping, clumping] = (vectors * np.abs(values)) @ vectors.T
     return information

@@ -1,8 +1,8 @@
 """The chance of each place of recapture, given that a fish was recaptured then.
 
 Fish move between areas, and in each are caught at the rate f(area) × effort(area, time). Given the
-number of a cohort's returns in a step, their areas are Dirichlet-multinomial around the shares of
-the catch, since fish that swim together are caught together. M is not in this likelihood.
+number of a cohort's returns in a step, their areas are multinomial in the shares of the catch.
+M is not in this likelihood.
 """
 
 from collections.abc import Iterator
@@ -10,13 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from natmort.experiments.movement.areas import CHANGE, Areas, Term
 from natmort.experiments.movement.chain import Chain, Links, links_of
 from natmort.experiments.movement.cohorts import Cohorts, Recaptures
 
-LEVEL, CATCHABILITY, CLUMPING, MAP = "level", "catchability", "clumping", "map"
+LEVEL, CATCHABILITY, MAP = "level", "catchability", "map"
 # The share of recorded places that may be anywhere, so that no wrong one decides the fit.
 _ANYWHERE = 1e-3
 # [step, area, cohort] arrays are made for so many numbers at a time.
@@ -54,7 +53,7 @@ class Model:
         """Where each part of the parameters is. The rates come first, and the map last."""
         effort = self.recaptures.cohorts.effort
         sizes = {name: term.design.shape[1] for name, term in self.rate_terms.items()}
-        sizes |= {LEVEL: 1, CATCHABILITY: 0 if effort is None else len(effort), CLUMPING: 2}
+        sizes |= {LEVEL: 1, CATCHABILITY: 0 if effort is None else len(effort)}
         sizes[MAP] = self.areas.to_knots.shape[0]
         ends = np.cumsum(list(sizes.values())).tolist()
         return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
@@ -116,18 +115,21 @@ class Model:
         caught = passage.caught[groups["step"], :, groups["cohort"]] + _TINY
         return np.asarray(caught / caught.sum(axis=1, keepdims=True))
 
-    def concentration(self, parameters: np.ndarray) -> np.ndarray:
-        """By step: the Dirichlet's, which is large where fish are caught one by one."""
-        return np.asarray(np.exp(self._clumping_design @ parameters[self.blocks[CLUMPING]]))
+    def chances(self, passage: Passage) -> tuple[np.ndarray, np.ndarray]:
+        """Of each of a passage's cells within its group, and the catch by [step, cohort]."""
+        cells = self.rows_of(passage, self.recaptures.cells)
+        step, cohort, totals = cells["step"], cells["cohort"], passage.caught.sum(axis=1) + _TINY
+        share = passage.caught[step, cells["area"], cohort] / totals[step, cohort]
+        return (1 - _ANYWHERE) * share + _ANYWHERE / len(self.areas), totals
 
-    def evaluate(self, parameters: np.ndarray) -> tuple[float, np.ndarray]:
-        """The negative log likelihood, and each cohort's part of its gradient."""
+    def evaluate(self, parameters: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
+        """The negative log likelihood with a weight by group, and each cohort's part of its slope."""
         cohorts, blocks = self.recaptures.cohorts, self.blocks
         value, slopes = 0.0, np.zeros((len(cohorts), len(parameters)))
         scales = self._scales(cohorts.clock.times - cohorts.clock.steps / 2)
         for passage in self.follow(parameters, cohorts):
             own = slopes[passage.cohorts]
-            part, slope, own[:, blocks[CLUMPING]] = self.of_catches(parameters, passage)
+            part, slope = self._of_catches(passage, weights)
             value += part
             by_rate = passage.chain.slopes(passage.fish, passage.kept, slope, self._design)
             own[:, : scales.shape[1]] = np.einsum("spc,sp->cp", by_rate, scales)
@@ -139,31 +141,17 @@ class Model:
                 own[:, blocks[CATCHABILITY]] = self._of_fisheries(parameters, passage, slope)
         return value, slopes
 
-    def of_catches(
-        self, parameters: np.ndarray, passage: Passage
-    ) -> tuple[float, np.ndarray, np.ndarray]:
-        """The value, and its derivatives in the catches and, by cohort, in the clumping."""
-        groups = self.rows_of(passage, self.recaptures.groups)
+    def _of_catches(self, passage: Passage, weights: np.ndarray) -> tuple[float, np.ndarray]:
+        """The value, and its derivatives in the catches."""
         cells = self.rows_of(passage, self.recaptures.cells)
         step, cohort, area = cells["step"], cells["cohort"], cells["area"]
-        totals = passage.caught.sum(axis=1) + _TINY
-        share = passage.caught[step, area, cohort] / totals[step, cohort]
-        concentration = self.concentration(parameters)
-        whole = concentration[groups["step"]]
-        part = concentration[step] * ((1 - _ANYWHERE) * share + _ANYWHERE / len(self.areas))
-        value = np.sum(gammaln(whole + groups["count"]) - gammaln(whole))
-        value -= np.sum(gammaln(part + cells["count"]) - gammaln(part))
-
-        by_part = digamma(part) - digamma(part + cells["count"])
-        pull = by_part * concentration[step] * (1 - _ANYWHERE) / totals[step, cohort]
-        on_all, by_clumping = np.zeros((2, *totals.shape))
-        np.add.at(on_all, (step, cohort), -pull * share)
-        slope = np.repeat(on_all[:, None], len(self.areas), axis=1)
+        (chance, totals), count = self.chances(passage), cells["count"] * weights[cells["group"]]
+        pull = -count / chance * (1 - _ANYWHERE) / totals[step, cohort]
+        on_all = np.zeros(totals.shape)
+        np.add.at(on_all, (step, cohort), -pull * passage.caught[step, area, cohort])
+        slope = np.repeat((on_all / totals)[:, None], len(self.areas), axis=1)
         np.add.at(slope, (step, area, cohort), pull)
-        by_whole = digamma(whole + groups["count"]) - digamma(whole)
-        np.add.at(by_clumping, (groups["step"], groups["cohort"]), by_whole * whole)
-        np.add.at(by_clumping, (step, cohort), by_part * part)
-        return float(value), slope, by_clumping.T @ self._clumping_design
+        return float(-count @ np.log(chance)), slope
 
     def _of_fisheries(
         self, parameters: np.ndarray, passage: Passage, by_log_f: np.ndarray
@@ -186,12 +174,6 @@ class Model:
     @cached_property
     def _design(self) -> np.ndarray:
         return np.ascontiguousarray(np.hstack([term.design for term in self.rate_terms.values()]))
-
-    @cached_property
-    def _clumping_design(self) -> np.ndarray:
-        """Schools break up with time."""
-        times = self.recaptures.cohorts.clock.times
-        return np.column_stack([np.ones(len(times)), self.lateness(times)])
 
     @cached_property
     def _links(self) -> Links:

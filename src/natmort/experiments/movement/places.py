@@ -13,6 +13,7 @@ from natmort.experiments.movement.screening import screen_positions
 from natmort.inputs.movement import has_positions, has_regions
 
 FEWEST_RETURNS = 30
+_STEEPEST = 4.0
 POSITION = ["latitude", "longitude"]
 NO_PLACE, NO_RELEASE_PLACE, NO_DATE = "no place", "no place of release", "no date"
 
@@ -114,9 +115,11 @@ def _within_periods(years: np.ndarray, count: np.ndarray, period: float) -> np.n
     dated = ~np.isnan(years)
     apart = np.rint(years[dated] / period).astype(int)
     returns = np.bincount(apart, count[dated], minlength=3) + 5.0
-    # The first period is half as long as the others.
-    returns[0] *= 2
-    fall = -np.gradient(np.log(returns)).clip(-2, 0)
+    # The log of the fall from each period to the next. Fish spend only part of the first at large.
+    falls, tried = -np.diff(np.log(returns)), np.linspace(0.01, _STEEPEST, 50)
+    kept = -np.expm1(-tried) / tried
+    falls[0] = np.interp(falls[0], np.log((1 - kept) / tried / kept**2), tried)
+    fall = np.convolve(np.pad(falls.clip(0, _STEEPEST), 1, "edge"), [0.5, 0.5], "valid")
     offsets = np.linspace(-1, 1, 40)
     weights = (1 - np.abs(offsets)) * np.exp(-fall[:, None] * offsets)
     weights[0, offsets < 0] = 0

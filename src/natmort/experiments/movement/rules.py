@@ -150,9 +150,12 @@ def _allowed_for(study: Study, term: str) -> str:
 def large_areas(study: Study) -> Finding:
     recaptures = study.found.fit.model.recaptures
     cells, kind = recaptures.cells, "region" if study.places.by_region else "square"
-    stayed = np.average(cells["area"] == recaptures.origin[cells["cohort"]], weights=cells["count"])
-    said = f"{stayed:.0%} of the recaptures are in the {kind} of their release."
-    if stayed < 0.6:
+    late = cells["count"] * (12 * recaptures.cohorts.clock.times[cells["step"]] > _MIXED)
+    home = cells["area"] == recaptures.origin[cells["cohort"]]
+    stayed = np.average(home, weights=late if late.any() else cells["count"])
+    when = f" after {_MIXED:g} months" if late.any() else ""
+    said = f"{stayed:.0%} of the recaptures{when} are in the {kind} of their release."
+    if stayed < 0.5:
         return passed(said)
     return note(
         f"{said} The study cannot see uneven fishing within a {kind}, so it may correct M little.",

@@ -59,6 +59,10 @@ class Study:
     def areas(self) -> Areas:
         return self.found.fit.model.areas
 
+    @property
+    def converged(self) -> bool:
+        return all(own.fit.converged for own in (self.found, self.in_default_sea) if own)
+
     @cached_property
     def rates(self) -> tuple[pd.DataFrame, np.ndarray]:
         """The estimates, and their covariance."""
@@ -153,5 +157,5 @@ def _p_value(fit: Fit, term: str) -> float:
     """Wald's, with the errors by event."""
     block = fit.model.blocks[term]
     values = fit.parameters[block]
-    statistic = values @ np.linalg.solve(fit.covariance_by_event(block), values) / len(values)
+    statistic = values @ np.linalg.solve(fit.rate_covariance[block, block], values) / len(values)
     return float(fdtrc(len(values), fit.degrees_of_freedom, statistic))

@@ -168,9 +168,9 @@ def methods(study: Study) -> str:
     return (
         f"Tagged fish {moved}. They were thinned by a smoothed map of fishing{effort}. Both were "
         f"fitted to the places of {study.places.recaptured['count'].sum():,.0f} recaptures, by a "
-        "Dirichlet-multinomial likelihood given the number of returns at each time, which does "
-        "not depend on M. Intervals are from a jackknife by event. An event's exposure is the mean "
-        "F on its living fish, relative to that on all tagged fish."
+        "multinomial likelihood given the number of returns at each time, which does not depend on "
+        "M, with less weight where returns were clumped. Intervals are from a jackknife by event. An "
+        "event's exposure is the mean F on its living fish, relative to that on all tagged fish."
     )
 
 

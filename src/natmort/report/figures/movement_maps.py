@@ -64,6 +64,8 @@ def _fishing(result: Result, figure: Figure) -> None:
     scale = LogNorm(min(least, 0.5), max(fishing.max(), 2))
     image = _squares(result, axes, np.where(fishing > 0, fishing, np.nan), norm=scale)
     bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label="Fishing")
+    # The layout places the map before it knows of the bar, which would push its labels out.
+    figure.set_layout_engine("constrained", rect=(0.02, 0, 0.96, 1))
     plain_log_ticks(bar.ax.yaxis)
 
 
