@@ -7,7 +7,10 @@ import numpy as np
 
 # Months: a step's length, and the time up to which it is used. Whole months, quarters and years
 # fall on steps for as long as the difference matters.
-_LADDER = ((1 / 16, 0.25), (1 / 8, 0.5), (0.25, 2), (0.5, 6), (1, 18), (3, 48), (6, 96), (12, 1200))
+_LADDER = (
+    (1 / 16, 0.25), (1 / 8, 0.5), (0.25, 2), (0.5, 6), (1, 15), (1.5, 24), (2, 36), (3, 48),
+    (6, 96), (12, 1200),
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,6 @@ class Fit:
     # By group: what each of its returns counts for.
     weights: np.ndarray
     converged: bool
-    nll: float
     # [cohort, parameter]
     slopes: np.ndarray
     # As if the model were right.
@@ -134,9 +133,10 @@ def fit_model(
             settled &= np.abs(moved[: level.stop]).max() < _SETTLED
         if converged := settled and found.converged:
             break
-    value, slopes = evaluated(parameters)
-    found_here = (bool(converged), value, slopes, covariance, precision)
-    return Fit(model, parameters, smoothing, weights, *found_here)
+    slopes = evaluated(parameters)[1]
+    return Fit(
+        model, parameters, smoothing, weights, bool(converged), slopes, covariance, precision
+    )
 
 
 def _inverse(matrix: np.ndarray) -> np.ndarray:

@@ -123,7 +123,7 @@ class Model:
         return (1 - _ANYWHERE) * share + _ANYWHERE / len(self.areas), totals
 
     def evaluate(self, parameters: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
-        """The negative log likelihood with a weight by group, and each cohort's part of its slope."""
+        """The negative log likelihood, weighted by group, and each cohort's part of its slope."""
         cohorts, blocks = self.recaptures.cohorts, self.blocks
         value, slopes = 0.0, np.zeros((len(cohorts), len(parameters)))
         scales = self._scales(cohorts.clock.times - cohorts.clock.steps / 2)

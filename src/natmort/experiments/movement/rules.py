@@ -133,10 +133,12 @@ def steady_movement(study: Study) -> Finding:
     months = 12 * fit.model.usual_years
     later = fit.model.lateness(np.array(4 * months / 12))
     factor = float(np.exp(fit.parameters[fit.model.blocks[CHANGE]][0] * later))
-    like = "keep to a home range" if factor < 1 else "move faster as they grow"
+    cause = "they move faster as they grow"
+    if factor < 1:
+        cause = "those near a border leave first" if study.sea is None else "they have a home range"
     return note(
         f"After {4 * months:.2g} months fish spread {factor:.2g} times as fast as after "
-        f"{months:.2g}, as fish do that {like}. {_allowed_for(study, CHANGE)}"
+        f"{months:.2g}, as if {cause}. {_allowed_for(study, CHANGE)}"
     )
 
 

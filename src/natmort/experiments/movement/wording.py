@@ -5,7 +5,7 @@ import pandas as pd
 
 from natmort.experiments.assumptions import from_setting, of_method
 from natmort.experiments.movement.areas import CHANGE, DRIFT
-from natmort.experiments.movement.exposure import REPORTED, REPORTED_LOG_SD
+from natmort.experiments.movement.exposure import REPORTED, REPORTED_LOG_SD, within_events
 from natmort.experiments.movement.mixing import ABOUT
 from natmort.experiments.movement.settings import MovementSettings
 from natmort.experiments.movement.squares import Squares
@@ -64,7 +64,8 @@ def _effect_on_m(study: Study) -> list[str]:
     early, late = (np.abs(times - own).argmin() for own in (last / 5, last))
 
     def ratio(logs: np.ndarray) -> float:
-        return float(np.exp(np.average(logs[:, late] - logs[:, early], weights=weight.sum(axis=1))))
+        own = weight.sum(axis=1) @ np.exp(within_events(logs, weight))
+        return float(own[late] / own[early])
 
     change = ratio(exposure.logs)
     said = (
@@ -85,14 +86,14 @@ def _effect_on_m(study: Study) -> list[str]:
 def _mixing(mixing: pd.DataFrame) -> str:
     months, unmixed = mixing["mixing_months"], int((mixing["mixed"] == "no").sum())
     said = (
-        f"Events take a median of {months.median():g} months ({months.min()} to {months.max()}) to "
-        f"meet fishing within a factor of {ABOUT:g} of other events' fish. 'natmort fit --mixing "
-        "DIR/mixing.csv' takes those periods."
+        f"The months until an event's fish meet fishing within a factor of {ABOUT:g} of other "
+        f"events' fish have a median of {months.median():g}, and run from {months.min()} to "
+        f"{months.max()}. 'natmort fit --mixing DIR/mixing.csv' takes those periods."
     )
     if not unmixed:
         return said
     return (
-        f"{said} But {unmixed} of {len(mixing)} have still not mixed when most returns are in, so "
+        f"{said} But {unmixed} of {len(mixing)} events have still not mixed when most returns are in, so "
         "--movement serves better."
     )
 
@@ -169,8 +170,8 @@ def methods(study: Study) -> str:
         f"Tagged fish {moved}. They were thinned by a smoothed map of fishing{effort}. Both were "
         f"fitted to the places of {study.places.recaptured['count'].sum():,.0f} recaptures, by a "
         "multinomial likelihood given the number of returns at each time, which does not depend on "
-        "M, with less weight where returns were clumped. Intervals are from a jackknife by event. An "
-        "event's exposure is the mean F on its living fish, relative to that on all tagged fish."
+        "M, with less weight where returns were clumped. Intervals are from a jackknife by event. "
+        "An event's exposure is the mean F on its living fish, over that on all tagged fish."
     )
 
 
