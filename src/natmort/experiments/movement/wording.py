@@ -93,8 +93,8 @@ def _mixing(mixing: pd.DataFrame) -> str:
     if not unmixed:
         return said
     return (
-        f"{said} But {unmixed} of {len(mixing)} events have still not mixed when most returns are in, so "
-        "--movement serves better."
+        f"{said} But {unmixed} of {len(mixing)} events have still not mixed when most returns "
+        "are in, so --movement serves better."
     )
 
 

@@ -49,9 +49,9 @@ def _places(result: Result, kind: str, figure: Figure) -> None:
     axes.scatter(
         _eastward(result, spots["longitude"]),
         spots["latitude"],
-        s=np.maximum(120 * spots["count"] / largest, 5) / (3 if many else 1),
+        s=np.maximum(120 * spots["count"] / largest, 5) / (2 if many else 1),
         color=colour(1 if kind == "release" else 0),
-        alpha=0.3 if many else 0.6,
+        alpha=0.4 if many else 0.6,
         linewidths=0,
         rasterized=many,
         zorder=3,
@@ -88,7 +88,7 @@ def _chart(result: Result, figure: Figure) -> Axes:
     axes.set_aspect(aspect * np.clip(shape, 0.15, 6) / shape)
     axes.spines[:].set_visible(True)
     for axis, ends, count in ((axes.xaxis, "WE", 7 if shape < 1.3 else 2), (axes.yaxis, "SN", 5)):
-        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 3, 5, 10]))
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 3, 5, 6, 10]))
         axis.set_major_formatter(FuncFormatter(partial(_degrees, ends)))
     return axes
 
@@ -105,6 +105,7 @@ def _squares(result: Result, axes: Axes, values: np.ndarray, **look: Any) -> Any
 
 
 def _picture(axes: Axes, grid: np.ndarray, bounds: Any, **look: Any) -> Any:
+    look["aspect"] = axes.get_aspect()
     return axes.imshow(grid, origin="lower", extent=tuple(bounds), interpolation="none", **look)
 
 
