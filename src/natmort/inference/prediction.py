@@ -75,7 +75,7 @@ def _along(pieces: Pieces, by_slot: np.ndarray, moves: np.ndarray) -> None:
     sites = len(first) // len(by_slot)
     for site in range(len(first)):
         for piece in range(first[site], first[site] + number[site]):
-            for slot in range(jacobian.shape[1]):
+            for slot in range(by_slot.shape[1]):
                 moves[piece] += jacobian[piece, slot] * by_slot[site // sites, slot]
 
 

@@ -28,8 +28,6 @@ class Tracks(NamedTuple):
     # [timeline, substep] and [route, substep].
     context: np.ndarray
     stage: np.ndarray
-    # [route, step]: the same number for routes that have the same stages in that step.
-    leg: np.ndarray
     # By timeline, and by step.
     steps_observed: np.ndarray
     substep_years: np.ndarray

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from natmort.errors import InputError
-from natmort.inference.grouping import distinct_rows, group_by
+from natmort.inference.grouping import group_by
 from natmort.inference.likelihoods import Counts
 from natmort.inputs.tag_loss import Kinds
 from natmort.tags.planning.inputs import Inputs
@@ -222,11 +222,9 @@ class Layout:
         block_starts = np.searchsorted(
             cohorts.block[cohort[first]], np.arange(len(cohorts.dated) + 1)
         )
-        legs = distinct_rows(stages.reshape(-1, plan.timing.substeps))[0]
         tracks = Tracks(
             context=(self.contexts.at * len(plan.stages)).astype(np.uint32),
             stage=stages.astype(np.uint32),
-            leg=legs.reshape(len(stages), -1).astype(np.uint32),
             steps_observed=cohorts.steps_observed.astype(np.int64),
             substep_years=plan.timing.substep_years,
             transitions=routes.transitions,

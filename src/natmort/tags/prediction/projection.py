@@ -23,6 +23,8 @@ MIXING_CAP = 3.0
 # The mix of the returns in a mixing step, which are shared out as they were seen.
 AS_SEEN = -1
 _AT_ONCE = 5
+# Vector instructions take whole runs of slots faster than a few that are left over.
+_RUN = 8
 
 
 class Catches(NamedTuple):
@@ -39,35 +41,16 @@ class Catches(NamedTuple):
     used: np.ndarray
 
 
-class _Fish(NamedTuple):
-    """By shoal of the block in hand."""
-
+class _Work(NamedTuple):
+    # By shoal of the block in hand: fish alive, and the slopes of their log.
     alive: np.ndarray
     log_slopes: np.ndarray
-    party: np.ndarray
-    # Room for `_grow`.
-    before: np.ndarray
-    slopes_before: np.ndarray
-    shares: np.ndarray
-
-
-class _Parties(NamedTuple):
-    """Shoals that fare alike in the step in hand, which is worked out once for each party."""
-
-    # One of its shoals; its fish at the start of the step, and the slopes of that number.
-    shoal: np.ndarray
-    alive: np.ndarray
-    slopes: np.ndarray
-    # The share that survive the step, and the slopes of its log.
-    survival: np.ndarray
-    change: np.ndarray
-    # For a mixing step: its piece, and the derivative of its catch in F.
-    piece: np.ndarray
-    by_f: np.ndarray
-    # Not by party: each leg's latest party, each parameter's slot, and a number for each slot.
-    of_leg: np.ndarray
-    slot_of: np.ndarray
+    # Room for as much again, and for one more number each.
     spare: np.ndarray
+    spare_slopes: np.ndarray
+    shares: np.ndarray
+    # By parameter.
+    slot_of: np.ndarray
 
 
 def follow(
@@ -82,6 +65,7 @@ def follow(
 ) -> Catches:
     """Every block whose rows have `repeats` above zero. `room` is a guess at how many pieces."""
     sites, width = len(reports.share), shifts.effects.shape[1] + slots.columns.shape[1]
+    width += -width % _RUN
     first, count, mix = (np.zeros(size, dtype=np.int64) for size in (sites, sites, room))
     found = Catches(
         Pieces(first, count, mix, np.zeros(room), np.zeros((room, width))),
@@ -91,17 +75,11 @@ def follow(
         np.zeros(1, dtype=np.int64),
     )
     most = int(np.diff(shoals.block_starts).max()) + _AT_ONCE
-    numbers, slopes = np.zeros((6, most)), np.zeros((4, most, width))
-    places = np.zeros((3, most), dtype=np.uint64)
-    parameters = max(int(slots.columns.max()), int(shifts.parameter.max(initial=0)))
-    fish = _Fish(numbers[0], slopes[0], places[0], numbers[1], slopes[1], numbers[2])
-    parties = _Parties(
-        *(places[1], numbers[3], slopes[2], numbers[4], slopes[3], places[2], numbers[5]),
-        of_leg=np.zeros(int(tracks.leg.max()) + 1, dtype=np.uint64),
-        slot_of=np.zeros(max(parameters, int(hazards.parameter.max())) + 1, dtype=np.uint32),
-        spare=np.zeros(width),
-    )
-    _follow_blocks(shoals, tracks, hazards, reports, shifts, slots, repeats, fish, parties, found)
+    numbers, slopes = np.zeros((3, most)), np.zeros((2, most, width))
+    last = max(int(own.max(initial=0)) for own in (hazards.parameter, shifts.parameter))
+    slot_of = np.zeros(last + 1, dtype=np.uint32)
+    work = _Work(numbers[0], slopes[0], numbers[1], slopes[1], numbers[2], slot_of)
+    _follow_blocks(shoals, tracks, hazards, reports, shifts, slots, repeats, work, found)
     if (used := int(found.used[0])) > room:
         return follow(shoals, tracks, hazards, reports, shifts, slots, repeats, used)
     return found
@@ -116,115 +94,42 @@ def _follow_blocks(
     shifts: Shifts,
     slots: Slots,
     repeats: np.ndarray,
-    fish: _Fish,
-    parties: _Parties,
+    work: _Work,
     found: Catches,
 ) -> None:
-    tagged, row, group, timeline, _, _, block_starts = shoals
-    alive, log_slopes, party_of = fish.alive, fish.log_slopes, fish.party
-    shoal_of, survival, change = parties.shoal, parties.survival, parties.change
+    tagged, row, group, _, _, _, block_starts = shoals
+    alive, log_slopes, _, _, _, slot_of = work
     tagged_slopes, parameter, exposure, effects, solved = shifts
-    (columns, widths), slot_of, own_slots = slots, parties.slot_of, effects.shape[1]
+    (columns, widths), own_slots = slots, effects.shape[1]
     for block in range(len(widths)):
         first, end = block_starts[block], block_starts[block + 1]
         if repeats[row[first]] == 0:
             continue
-        width, size, steps = own_slots + widths[block], end - first, 0
+        width, logs = own_slots + widths[block], effects[block]
+        width += -width % _RUN
         for slot in range(widths[block]):
             slot_of[columns[block, slot]] = own_slots + slot
-        for own in range(size):
+        for own in range(end - first):
             alive[own] = tagged[first + own]
-            steps = max(steps, tracks.steps_observed[timeline[first + own]])
             for slot in range(width):
                 log_slopes[own, slot] = 0.0
             for entry in range(len(parameter)):
                 if tagged_slopes[first + own, entry] != 0:
                     log_slopes[own, slot_of[parameter[entry]]] = tagged_slopes[first + own, entry]
-        mixing_steps = reports.mixing_steps[block]
-        for step in range(steps):
-            if own_slots and step == mixing_steps:
-                survivors = math.exp(effects[block, own_slots - 1])
-                for own in range(size):
-                    alive[own] *= survivors
-                    log_slopes[own, own_slots - 1] = 1.0
-            count = _gather(shoals, tracks, fish, parties, first, size, step, mixing_steps, width)
-            factor = math.exp(effects[block, step]) if own_slots else 1.0
-            if step >= mixing_steps:
-                factor *= exposure[block, step]
-                _fish(
-                    shoals, tracks, hazards, parties, found, count, step, width, factor, own_slots
-                )
-            else:
-                start, f = 0, -1.0 if solved else factor
-                for stop in range(1, count + 1):
-                    if stop == count or group[shoal_of[stop]] != group[shoal_of[start]]:
-                        span = (start, stop)
-                        _mix(shoals, tracks, hazards, reports, parties, found, span, step, width, f)
-                        start = stop
-            for own in range(size):
-                if alive[own] > 0:
-                    party = party_of[own]
-                    alive[own] *= survival[party]
-                    for slot in range(width):
-                        log_slopes[own, slot] += change[party, slot]
+        for step in range(reports.mixing_steps[block]):
+            start, f = first, -1.0 if solved else math.exp(logs[step])
+            for stop in range(first + 1, end + 1):
+                if stop == end or group[stop] != group[start]:
+                    span = (first, start, stop)
+                    _mix(shoals, tracks, hazards, reports, work, found, span, step, width, f)
+                    start = stop
             if len(tracks.transitions):
-                _grow(tracks.transitions, fish, size, step, width)
-
-
-@compiled
-def _gather(
-    shoals: Shoals,
-    tracks: Tracks,
-    fish: _Fish,
-    parties: _Parties,
-    first: int,
-    size: int,
-    step: int,
-    mixing_steps: int,
-    width: int,
-) -> int:
-    """Merge the shoals that will fare alike for ever, and put the rest in parties. How many?"""
-    _, rows, groups, timelines, routes, joins, _ = shoals
-    alive, log_slopes, party_of, _, _, _ = fish
-    shoal_of, members, slopes, survival, change, _, _, of_leg, _, _ = parties
-    legs, leader, count = tracks.leg, np.uint64(0), 0
-    for own in range(size if step >= mixing_steps else 0):
-        if joins[first + own] > step:
-            leader = np.uint64(own)
-        elif alive[own] > 0:
-            alive[leader] += alive[own]
-            share, alive[own] = alive[own] / alive[leader], 0.0
-            for slot in range(width):
-                log_slopes[leader, slot] += share * (
-                    log_slopes[own, slot] - log_slopes[leader, slot]
-                )
-    for own in range(size):
-        number, shoal = alive[own], np.uint64(first + own)
-        if not number > 0:
-            continue
-        leg = legs[routes[shoal], step]
-        party = of_leg[leg]
-        other = shoal_of[party]
-        if (
-            party < count
-            and legs[routes[other], step] == leg
-            and timelines[other] == timelines[shoal]
-            and rows[other] == rows[shoal]
-            and (step >= mixing_steps or groups[other] == groups[shoal])
-        ):
-            members[party] += number
-            for slot in range(width):
-                slopes[party, slot] += number * log_slopes[own, slot]
-        else:
-            party = of_leg[leg] = np.uint64(count)
-            shoal_of[party], members[party], survival[party] = shoal, number, 1.0
-            for slot in range(width):
-                slopes[party, slot] = number * log_slopes[own, slot]
-            for slot in range(width):
-                change[party, slot] = 0.0
-            count += 1
-        party_of[own] = party
-    return count
+                _grow(tracks.transitions, work, end - first, step, width)
+        for own in range(end - first if own_slots else 0):
+            alive[own] *= math.exp(logs[-1])
+            log_slopes[own, own_slots - 1] = 1.0
+        span = (first, end, reports.mixing_steps[block])
+        _fish(shoals, tracks, hazards, work, found, span, width, logs, exposure[block])
 
 
 @compiled
@@ -260,57 +165,78 @@ def _fish(
     shoals: Shoals,
     tracks: Tracks,
     hazards: Hazards,
-    parties: _Parties,
+    work: _Work,
     found: Catches,
-    count: int,
-    step: int,
+    span: tuple[int, int, int],
     width: int,
-    factor: float,
-    own_slots: int,
+    logs: np.ndarray,
+    exposure: np.ndarray,
 ) -> None:
-    """One step after mixing, in which F is multiplied by `factor`."""
-    _, rows, _, timelines, routes, _, _ = shoals
-    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
+    """A block's steps after mixing. `span` is its first and last shoal, and the first step."""
+    _, rows, _, timelines, routes, joins, _ = shoals
+    context, stage, steps_observed, substep_years, transitions, tag_loss = tracks
     unfished, fished, common, mix_of, parameter, log_slope, z_slope, natural = hazards
     (firsts, counts, mixes, amount, jacobian), fish_years, _, mixed_years, caught, used = found
-    shoal_of, members, slopes, survivals, change, _, _, _, slot_of, _ = parties
-    steps = len(substep_years)
+    alive, log_slopes, _, _, _, slot_of = work
+    (first, end, mixing_steps), steps = span, len(substep_years)
     substeps, latest, piece = context.shape[1] // steps, (-1, -1), np.uint64(0)
-    for party in range(count):
-        shoal, number, left = shoal_of[party], members[party], 1.0
-        line, route, site = timelines[shoal], routes[shoal], np.int64(rows[shoal]) * steps + step
-        now, stop = step * substeps, (step + 1) * substeps
-        while now < stop and step < steps_observed[line]:
-            # Substeps with the same rates are taken at once.
-            place, since = context[line, now] + stage[route, now], now
-            while now < stop and context[line, now] + stage[route, now] == place:
-                now += 1
-            years, f = substep_years[step] * (now - since), fished[place] * factor
-            survival, lived, lived_slope = _years_lived(
-                unfished[place] + f + tag_loss[line, step], years
-            )
-            lived *= left
-            left *= survival
-            mixed_years[site] += number * lived
-            caught[site] += number * lived * f
-            fish_years[1, place] += number * lived * factor
-            if latest != (site, mix_of[place]):
-                latest = (site, mix_of[place])
-                piece = np.uint64(_piece(firsts, counts, mixes, used, site, mix_of[place]))
-            each = lived * factor * common[place]
-            total = number * each
-            amount[piece] += total
-            for slot in range(width):
-                jacobian[piece, slot] += each * slopes[party, slot] + total * change[party, slot]
-            for entry in range(parameter.shape[1]):
-                its_slot = slot_of[parameter[place, entry]]
-                of_z = z_slope[place, entry] * (factor if entry >= natural else 1.0)
-                jacobian[piece, its_slot] += total * (lived_slope * of_z + log_slope[place, entry])
-                change[party, its_slot] -= years * of_z
-            if own_slots:
-                jacobian[piece, step] += total * (lived_slope * f + 1)
-                change[party, step] -= years * f
-        survivals[party] = left
+    for step in range(mixing_steps, steps):
+        leader, factor = 0, exposure[step] * (math.exp(logs[step]) if len(logs) else 1.0)
+        for own in range(end - first):
+            if joins[first + own] > step:
+                leader = own
+            elif alive[own] > 0:
+                alive[leader] += alive[own]
+                share, alive[own] = alive[own] / alive[leader], 0.0
+                for slot in range(width):
+                    log_slopes[leader, slot] += share * (
+                        log_slopes[own, slot] - log_slopes[leader, slot]
+                    )
+        for own in range(np.uint64(end - first)):
+            shoal, number = np.uint64(first) + own, alive[own]
+            line, route = timelines[shoal], routes[shoal]
+            if number == 0 or step >= steps_observed[line]:
+                continue
+            site, gained = np.int64(rows[shoal]) * steps + step, 0.0
+            now, stop = np.uint64(step * substeps), np.uint64((step + 1) * substeps)
+            following = context[line, now] + stage[route, now]
+            while now < stop:
+                # Substeps with the same rates are taken at once.
+                place, years = following, 0.0
+                while now < stop and following == place:
+                    now, years = now + np.uint64(1), years + substep_years[step]
+                    following = context[line, now] + stage[route, now] if now < stop else place
+                f = fished[place] * factor
+                survival, lived, lived_slope = _years_lived(
+                    unfished[place] + f + tag_loss[line, step], years
+                )
+                lived, number = lived * number, survival * number
+                mixed_years[np.uint64(site)] += lived
+                caught[np.uint64(site)] += lived * f
+                fish_years[1, place] += lived * factor
+                if latest != (site, mix_of[place]):
+                    latest = (site, mix_of[place])
+                    piece = np.uint64(_piece(firsts, counts, mixes, used, site, mix_of[place]))
+                # The piece takes the shoal's slopes only once, as they are at its end. So each
+                # substep gives back what it takes from those, for all that was gained so far.
+                gain = lived * factor * common[place]
+                gained += gain
+                by_z = gain * lived_slope + gained * years
+                for entry in range(parameter.shape[1]):
+                    its_slot = slot_of[parameter[place, entry]]
+                    of_z = z_slope[place, entry] * (factor if entry >= natural else 1.0)
+                    jacobian[piece, its_slot] += by_z * of_z + gain * log_slope[place, entry]
+                    log_slopes[own, its_slot] -= years * of_z
+                if len(logs):
+                    jacobian[piece, np.uint64(step)] += by_z * f + gain
+                    log_slopes[own, np.uint64(step)] -= years * f
+                if now == stop or mix_of[following] != mix_of[place]:
+                    for slot in range(width):
+                        jacobian[piece, slot] += gained * log_slopes[own, slot]
+                    amount[piece], gained = amount[piece] + gained, 0.0
+            alive[own] = number
+        if len(transitions):
+            _grow(transitions, work, end - first, step, width)
 
 
 @compiled
@@ -319,71 +245,72 @@ def _mix(
     tracks: Tracks,
     hazards: Hazards,
     reports: Reports,
-    parties: _Parties,
+    work: _Work,
     found: Catches,
-    span: tuple[int, int],
+    span: tuple[int, int, int],
     step: int,
     width: int,
     f: float,
 ) -> None:
     """One mixing step of one group. An `f` below zero asks for the F that catches what was caught.
 
-    That F depends on the parameters too, as the implicit function theorem says.
+    That F depends on the parameters too, as the implicit function theorem says. `span` is the
+    block's first shoal, and the group's first and last.
     """
     _, rows, groups, timelines, routes, _, _ = shoals
-    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
+    context, stage, steps_observed, substep_years, _, tag_loss = tracks
     unfished, _, _, _, parameter, _, z_slope, natural = hazards
     (firsts, counts, mixes, amount, jacobian), fish_years, capped, _, _, used = found
-    shoal_of, members, slopes, survivals, change, pieces, by_f, _, slot_of, f_slopes = parties
-    steps, years, group = len(substep_years), substep_years[step], groups[shoal_of[span[0]]]
-    substeps, returns = context.shape[1] // steps, reports.returns_per_catch[group, step]
-    is_parameter = f >= 0
+    alive, log_slopes, by_f, f_slopes, _, slot_of = work
+    (first, start, stop), steps, years = span, len(substep_years), substep_years[step]
+    substeps, group, is_parameter = context.shape[1] // steps, groups[start], f >= 0
+    returns, all_by_f = reports.returns_per_catch[group, step], 0.0
     if not is_parameter:
-        f = _solve_f(shoals, tracks, unfished, parties, span, step, reports.caught[group, step])
+        f = _solve_f(shoals, tracks, unfished, alive, span, step, reports.caught[group, step])
         capped[group, step] = f * years * substeps > MIXING_CAP
         f = min(f, MIXING_CAP / (years * substeps))
     # At first, the slopes of the group's catch at a fixed F.
     for slot in range(width):
-        f_slopes[slot] = 0.0
-    all_by_f = 0.0
-    for party in range(span[0], span[1]):
-        shoal, number, left = shoal_of[party], members[party], 1.0
-        line, route, site = timelines[shoal], routes[shoal], np.int64(rows[shoal]) * steps + step
-        piece = pieces[party] = np.uint64(_piece(firsts, counts, mixes, used, site, AS_SEEN))
-        by_f[party] = 0.0
+        f_slopes[0, slot] = 0.0
+    for own in range(start - first, stop - first):
+        line, route = timelines[first + own], routes[first + own]
+        site = np.int64(rows[first + own]) * steps + step
+        piece = np.uint64(_piece(firsts, counts, mixes, used, site, AS_SEEN))
+        by_f[own] = catch = 0.0
         for part in range(substeps if step < steps_observed[line] else 0):
             place = context[line, step * substeps + part] + stage[route, step * substeps + part]
             survival, lived, lived_slope = _years_lived(
                 unfished[place] + tag_loss[line, step] + f, years
             )
-            lived *= left
-            left *= survival
-            catch = f * number * lived
-            fish_years[0, place] += number * lived
-            amount[piece] += returns * catch
-            by_f[party] += number * lived * (1 + f * (lived_slope - part * years))
-            for slot in range(width):
-                slope = f * lived * slopes[party, slot] + catch * change[party, slot]
-                f_slopes[slot] += slope
-                jacobian[piece, slot] += returns * slope
+            lived *= alive[own]
+            alive[own] *= survival
+            fish_years[0, place] += lived
+            catch += f * lived
+            by_f[own] += lived * (1 + f * (lived_slope - part * years))
+            # As in `_fish`.
+            by_z = f * lived * lived_slope + catch * years
             for entry in range(natural):
                 its_slot, of_z = slot_of[parameter[place, entry]], z_slope[place, entry]
-                f_slopes[its_slot] += catch * lived_slope * of_z
-                jacobian[piece, its_slot] += returns * catch * lived_slope * of_z
-                change[party, its_slot] -= years * of_z
-        survivals[party] = left
-        all_by_f += by_f[party]
+                f_slopes[0, its_slot] += by_z * of_z
+                jacobian[piece, its_slot] += returns * by_z * of_z
+                log_slopes[own, its_slot] -= years * of_z
+        amount[piece] += returns * catch
+        all_by_f += by_f[own]
+        for slot in range(width):
+            f_slopes[0, slot] += catch * log_slopes[own, slot]
+            jacobian[piece, slot] += returns * catch * log_slopes[own, slot]
     per_f = 0.0 if is_parameter or capped[group, step] or f == 0 else -1 / all_by_f
     for slot in range(width):
-        f_slopes[slot] *= per_f
+        f_slopes[0, slot] *= per_f
     if is_parameter:
-        f_slopes[step] = f
-    for party in range(span[0], span[1]):
-        if step < steps_observed[timelines[shoal_of[party]]]:
-            piece, of_f = pieces[party], returns * by_f[party]
+        f_slopes[0, step] = f
+    for own in range(start - first, stop - first):
+        if step < steps_observed[timelines[first + own]]:
+            piece = np.uint64(firsts[np.int64(rows[first + own]) * steps + step])
+            piece = min(piece, np.uint64(len(mixes) - 1))
             for slot in range(width):
-                change[party, slot] -= years * substeps * f_slopes[slot]
-                jacobian[piece, slot] += of_f * f_slopes[slot]
+                log_slopes[own, slot] -= years * substeps * f_slopes[0, slot]
+                jacobian[piece, slot] += returns * by_f[own] * f_slopes[0, slot]
 
 
 @compiled
@@ -391,20 +318,19 @@ def _solve_f(
     shoals: Shoals,
     tracks: Tracks,
     unfished: np.ndarray,
-    parties: _Parties,
-    span: tuple[int, int],
+    alive: np.ndarray,
+    span: tuple[int, int, int],
     step: int,
     caught: float,
 ) -> float:
     """Newton's method from zero. The catch is concave in F, so no step overshoots the root."""
     _, _, _, timelines, routes, _, _ = shoals
-    context, stage, _, steps_observed, substep_years, _, tag_loss = tracks
-    shoal_of, members = parties.shoal, parties.alive
+    context, stage, steps_observed, substep_years, _, tag_loss = tracks
     f, years, substeps = 0.0, substep_years[step], context.shape[1] // len(substep_years)
     for _ in range(50 if caught > 0 else 0):
         catch, gain = 0.0, 0.0
-        for party in range(span[0], span[1]):
-            line, route, left = timelines[shoal_of[party]], routes[shoal_of[party]], members[party]
+        for shoal in range(span[1], span[2]):
+            line, route, left = timelines[shoal], routes[shoal], alive[shoal - span[0]]
             for part in range(substeps if step < steps_observed[line] else 0):
                 now = step * substeps + part
                 z = unfished[context[line, now] + stage[route, now]] + tag_loss[line, step] + f
@@ -421,9 +347,9 @@ def _solve_f(
 
 
 @compiled
-def _grow(transitions: np.ndarray, fish: _Fish, count: int, step: int, width: int) -> None:
+def _grow(transitions: np.ndarray, work: _Work, count: int, step: int, width: int) -> None:
     """Move fish between the shoals of each run, which are the size classes of one release."""
-    alive, log_slopes, _, before, slopes_before, shares = fish
+    alive, log_slopes, before, slopes_before, shares, _ = work
     classes, which = transitions.shape[1], min(step, 1)
     for base in range(0, count, classes):
         for source in range(classes):
