@@ -75,6 +75,16 @@ class Design:
             known &= matched
         return Rows(index, value, known)
 
+    def taken_from(self, other: "Design", values: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """`start`, with the values of the other design's parameters wherever they are the same."""
+        start, theirs = start.copy(), {(own.effect, own.radix): own for own in other._levels}
+        for ours in self._levels:
+            if same := theirs.get((ours.effect, ours.radix)):
+                _, here, there = np.intersect1d(ours.keys, same.keys, return_indices=True)
+                new, old = ours.parameters[here], same.parameters[there]
+                start[new[new >= 0]] = np.where(old >= 0, values[old], 0.0)[new >= 0]
+        return start
+
     def effects(self) -> list[tuple[Effect, np.ndarray]]:
         """Each effect with its parameters."""
         return [(each.effect, each.parameters[each.parameters >= 0]) for each in self._levels]

@@ -19,7 +19,9 @@ from natmort.tags.prediction.event_effects import (
     event_clusters,
     excess_block,
     first_effects,
+    started_like,
 )
+from natmort.tags.prediction.memory import check_memory
 from natmort.tags.prediction.model import TagModel, build_model
 
 # Under this τ, the negative binomial has nothing to add to the multinomial.
@@ -110,31 +112,46 @@ class TagFit:
         return float(fit.problem.terms(counts, expected, fit.parameters).nll.sum())
 
 
-def estimate(plan: Plan, tolerance: float = TOLERANCE) -> TagFit:
+def estimate(plan: Plan, tolerance: float = TOLERANCE, like: TagFit | None = None) -> TagFit:
+    """The search starts from `like`, a fit of another model to the same fish, if there is one."""
     model = build_model(plan)
-    problem = pose(model)
-    found = TagFit(with_smoothness(problem.fit(starting_values(model, problem), tolerance)))
+    effects = has_event_effects(plan, model.layout.mixed_events)
+    check_memory(model, effects=effects, warn=like is None)
+    problem, start = _started(model, like)
+    found = TagFit(with_smoothness(problem.fit(start, tolerance)))
     if problem.likelihood == "negbin" and found.dispersion < _LEAST_TAU:
         note = "The negative binomial's τ fell to 1, so the multinomial was fitted in its place."
         settings = plan.settings.changed(likelihood="multinomial")
-        return estimate(replace(plan, settings=settings, notes=(*plan.notes, note)))
+        return estimate(replace(plan, settings=settings, notes=(*plan.notes, note)), like=found)
     return found
 
 
 def estimate_other_m(found: TagFit, plan: Plan, tolerance: float) -> TagFit:
     """Another model of M for the same cells, at the dispersion and event variances of `found`."""
-    model, known = build_model(plan), found.fit
+    problem, start = _started(build_model(plan), found)
+    return TagFit(problem.refit(start, tolerance))
+
+
+def _started(model: TagModel, like: TagFit | None) -> tuple[CountProblem, np.ndarray]:
     problem = pose(model)
     start = starting_values(model, problem)
+    if like is None:
+        return problem, start
+    known = like.fit
     for block in problem.blocks.blocks:
-        if block.name in known.problem.blocks and len(known.block(block.name)) == len(block.lower):
-            start[problem.blocks.place(block.name)] = known.block(block.name)
-    if isinstance(problem, EffectsProblem) and (like := found.effects):
-        problem = replace(
-            problem.with_effects(like.effects), variances=like.variances, lift=like.lift
-        )
-    problem = replace(problem, scale=known.problem.scale)
-    return TagFit(problem.refit(start, tolerance))
+        own = problem.blocks.place(block.name)
+        if block.name in ("M", "F"):
+            new, old = (getattr(each, block.name.lower()).design for each in (model, like.model))
+            start[own] = new.taken_from(old, known.block(block.name), start[own])
+        elif block.name in known.problem.blocks and len(known.block(block.name)) == len(
+            block.lower
+        ):
+            start[own] = known.block(block.name)
+    if isinstance(problem, EffectsProblem) and like.effects:
+        problem = started_like(problem, like.effects)
+    if problem.likelihood == known.problem.likelihood:
+        problem = replace(problem, scale=known.problem.scale)
+    return problem, start
 
 
 def pose(model: TagModel) -> CountProblem:

@@ -61,7 +61,7 @@ class Fitted:
 
     def refit(self, plan: Plan) -> "Fitted":
         """Another model of the same fish, with the same priors and mixing period."""
-        return Fitted(*join_priors(estimate(plan, _REFIT_TOLERANCE)))
+        return Fitted(*join_priors(estimate(plan, _REFIT_TOLERANCE, self.found)))
 
     def refit_problem(self, problem: CountProblem, *, settle: bool = False) -> "Fitted":
         """The same parameters, under other inputs or with some of them held.

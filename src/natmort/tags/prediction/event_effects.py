@@ -5,10 +5,13 @@ as M. An event's number of survivors has an effect too, since deaths from taggin
 the day of release within a binned date all differ by event. Without it, those are read as F.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from natmort.inference.blocks import Block, Blocks
 from natmort.inference.effects import EXCESS, Clusters
+from natmort.inference.effects_fit import EffectsProblem
 from natmort.tags.prediction.model import TagModel
 
 VARIANCES = ("lasting", "fading", "own", "survivors")
@@ -64,3 +67,18 @@ def first_effects(model: TagModel, clusters: Clusters) -> np.ndarray:
         effects.flat[clusters.flat[mixing, step]] = np.log(f[mixing])
         alive *= 1 - share
     return effects
+
+
+def started_like(problem: EffectsProblem, like: EffectsProblem) -> EffectsProblem:
+    """With another fit's variances, and its effects in the steps that mean the same in both."""
+    ours, theirs, effects = problem.clusters, like.clusters, problem.effects.copy()
+    lift = np.zeros(problem.lift.shape)
+    if len(effects) == len(like.effects):
+        # The steps after mixing end alike, however they start.
+        common = min(ours.correlated, theirs.correlated)
+        last, their_last = (np.arange(own.correlated)[-common:] for own in (ours, theirs))
+        effects[:, last], lift[:, last] = like.effects[:, their_last], like.lift[:, their_last]
+    if ours.place.shape == theirs.place.shape:
+        mixing = (ours.place >= ours.correlated) & (theirs.place >= theirs.correlated)
+        effects.flat[ours.flat[mixing]] = like.effects.flat[theirs.flat[mixing]]
+    return replace(problem.with_effects(effects), variances=like.variances, lift=lift)
