@@ -26,6 +26,11 @@ SAVED = [
 ]
 
 
+# In standard errors. The release of format 2 stopped a fit with event effects when it was within
+# 0.002 of its optimum, so what it saved is no nearer than that.
+SOLVER_SLACK = 0.005
+
+
 def in_each_release(*names):
     return [name for name in SAVED if name.partition("/")[2] in names]
 
@@ -55,6 +60,13 @@ def m_of(result):
     return result.estimates.query("quantity == 'M'")["estimate"].to_numpy()
 
 
+def has_event_effects(result):
+    """Or may have, where it is made of many fits. Format 1 had none."""
+    of_many = result.command in ("compare", "validate", "power", "run")
+    is_first = json.loads(result._home.read_bytes())["format"] == 1
+    return "event-effects" in result.tables or (of_many and not is_first)
+
+
 def assert_repeats(again, stored, interval_tolerance=1e-4):
     """A later release may add rows, such as a fit's survival, and may drop or change none."""
     factors = ["quantity", *factor_columns(stored.estimates)]
@@ -67,9 +79,11 @@ def assert_repeats(again, stored, interval_tolerance=1e-4):
 
     old = keyed(stored.estimates)
     new = keyed(again.estimates).reindex(old.index)
+    slack = old["se"].fillna(0) * (SOLVER_SLACK if has_event_effects(stored) else 0)
     for column in ("estimate", "lower", "upper"):
-        tolerance = 1e-4 if column == "estimate" else interval_tolerance
-        np.testing.assert_allclose(new[column], old[column], rtol=tolerance, err_msg=column)
+        relative, errors = (1e-4, 1) if column == "estimate" else (interval_tolerance, 3)
+        is_near = np.isclose(new[column], old[column], relative, errors * slack, equal_nan=True)
+        assert is_near.all(), (column, old[column][~is_near], new[column][~is_near])
 
 
 @pytest.mark.parametrize("release", ARCHIVES)
@@ -138,12 +152,14 @@ def test_the_first_stored_fit_repeats_and_exports(tmp_path):
     ),
 )
 def test_a_stored_m_is_exported_as_a_new_one_is(project, repeated, name):
+    is_loose = has_event_effects(natmort.load(project / name))
     old, new = (
         natmort.export(own, to="ss3", ages="0:4:1", form="vector")
         for own in (project / name, repeated(name))
     )
     for column in ("estimate", "lower", "upper"):
-        np.testing.assert_allclose(old.estimates[column], new.estimates[column], rtol=1e-3)
+        slack = 3 * SOLVER_SLACK * old.estimates["se"].max() if is_loose else 0
+        np.testing.assert_allclose(old.estimates[column], new.estimates[column], 1e-3, slack)
 
 
 @pytest.mark.parametrize("release", ARCHIVES)
