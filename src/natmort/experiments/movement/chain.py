@@ -15,6 +15,8 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from natmort.experiments.movement.areas import Areas
 from natmort.inference.compiled import compiled
 
+_NARROW_BAND, _MOSTLY_SHORE, _FEW_AREAS = 9, 0.4, 3000
+
 
 class Links(NamedTuple):
     source: np.ndarray
@@ -27,8 +29,18 @@ class Links(NamedTuple):
 
 
 def links_of(areas: Areas) -> Links:
+    """Rows and then columns would hold fish back in a narrow, slanting channel, so a narrow sea is
+    solved whole."""
+    whole = _ordered(areas, np.zeros_like(areas.family))
+    on_shore = np.mean(np.bincount(areas.source, minlength=len(areas)) < 4)
+    if whole.half_band <= _NARROW_BAND or (on_shore > _MOSTLY_SHORE and len(areas) <= _FEW_AREAS):
+        return whole
+    return _ordered(areas, areas.family)
+
+
+def _ordered(areas: Areas, families: np.ndarray) -> Links:
     source, target, family = (
-        own.astype(np.int64) for own in (areas.source, areas.target, areas.family)
+        own.astype(np.int64) for own in (areas.source, areas.target, families)
     )
     orders = []
     for number in range(family.max() + 1):

@@ -12,6 +12,8 @@ from natmort.experiments.movement.places import Places
 
 # Places cannot tell how hard fishing thins the fish, and returns can if this share is reported.
 REPORTED, REPORTED_LOG_SD = 0.6, 0.4
+# A fit leaves out the returns before this, or most of them.
+MIXED_MONTHS = 2.0
 _LEAST_M, _MOST_M = 0.01, 30.0
 
 
@@ -83,9 +85,10 @@ class Exposure:
 
     def shift_in_m(self, change: np.ndarray) -> float:
         """About how far a change in log exposure moves a fit's M: its trend within events."""
-        weight = self.expected
-        times = within_events(np.broadcast_to(self.cohorts.clock.times, weight.shape), weight)
-        return float(np.sum(weight * times * change) / np.sum(weight * times**2))
+        times = self.cohorts.clock.times
+        weight = self.expected * np.where(12 * times > MIXED_MONTHS, 1, 1e-6)
+        later = within_events(np.broadcast_to(times, weight.shape), weight)
+        return float(np.sum(weight * later * change) / np.sum(weight * later**2))
 
     @cached_property
     def _watched(self) -> np.ndarray:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from natmort.experiments.movement.areas import CHANGE, DRIFT, RATES
-from natmort.experiments.movement.exposure import expose
+from natmort.experiments.movement.areas import CHANGE, DRIFT
+from natmort.experiments.movement.exposure import MIXED_MONTHS
 from natmort.experiments.movement.places import NO_DATE
 from natmort.experiments.movement.study import SIGNIFICANT, Study
 from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed
@@ -13,8 +13,6 @@ RULES = Rulebook[Study]()
 # A share of M, or of the fish, that is worth a caution.
 _MUCH = 0.1
 _BOTH_WAYS = "No setting helps. Report M both with and without --movement."
-# Months. A fit leaves out the returns before this, or most of them.
-_MIXED = 2.0
 
 
 @RULES.rule("doubtful places", "some places cannot be right", mark="many wrong places")
@@ -83,20 +81,17 @@ def _fisheries_without_places(study: Study) -> list[str]:
     mark="fish do not spread as modelled",
 )
 def spread(study: Study) -> Finding:
-    bands, (fit, exposure) = study.displacement, (study.found.fit, study.found.exposure)
+    bands, exposure = study.displacement, study.found.exposure
     clear = (bands["observed"] - bands["expected"]).abs() > 3 * bands["se"]
-    bands = bands[clear & (bands["months"] > _MIXED)]
+    bands = bands[clear & (bands["months"] > MIXED_MONTHS)]
     fine = passed("Fish are recaptured about as far away as the model expects, or M hardly cares.")
     if bands.empty:
         return fine
     misfit = np.log((bands["observed"] / bands["expected"]).clip(0.1, 10))
     worst = misfit.abs().idxmax()
-    # Distance goes as the root of diffusion, and the share that has left a region as its rate.
-    changed = fit.parameters.copy()
-    changed[fit.model.blocks[RATES]] += misfit[worst] * (1 if study.places.by_region else 2)
-    other = expose(fit.model, changed, study.places, exposure.cohorts)
-    shift = abs(exposure.shift_in_m(other.log_f - exposure.log_f))
-    if shift < _MUCH * exposure.rough_m:
+    # The correction to M is about as doubtful as the diffusion, which goes as distance squared.
+    correction = abs(exposure.shift_in_m(exposure.logs))
+    if correction * min(2 * abs(misfit[worst]), 1) < _MUCH * exposure.rough_m:
         return fine
     months, observed, expected = bands.loc[worst, ["months", "observed", "expected"]]
     if study.places.by_region:
@@ -106,8 +101,8 @@ def spread(study: Study) -> Finding:
             f"fish are recaptured {observed:.3g} miles from their release, against {expected:.3g}"
         )
     return caution(
-        f"After about {months:.0f} months, {seen} in the model. A misfit of that size moves M by "
-        f"roughly {shift:.2g} a year.",
+        f"After about {months:.0f} months, {seen} in the model. So the correction that "
+        f"places make to M, of roughly {correction:.2g} a year, is in doubt.",
         _BOTH_WAYS,
     )
 
@@ -124,7 +119,11 @@ def drift(study: Study) -> Finding | None:
     return note(f"{said} {_allowed_for(study, DRIFT)}")
 
 
-@RULES.rule("steady movement", "fish move more, or less, the longer they are at liberty")
+@RULES.rule(
+    "steady movement",
+    "fish move more, or less, the longer they are at liberty",
+    mark="a home range, or a hot spot",
+)
 def steady_movement(study: Study) -> Finding:
     found = study.found
     if found.p_values[CHANGE] >= SIGNIFICANT:
@@ -136,10 +135,28 @@ def steady_movement(study: Study) -> Finding:
     cause = "they move faster as they grow"
     if factor < 1:
         cause = "those near a border leave first" if study.sea is None else "they have a home range"
-    return note(
+    said = (
         f"After {4 * months:.2g} months fish spread {factor:.2g} times as fast as after "
-        f"{months:.2g}, as if {cause}. {_allowed_for(study, CHANGE)}"
+        f"{months:.2g}, as if {cause}."
     )
+    if factor < 1 and fit is found.fit and _released_at_one_place(study):
+        return caution(
+            f"{said} But they were released at about one place, and heavy fishing around it would "
+            "look the same. M would then be too high.",
+            "No setting helps. Release fish at several places.",
+        )
+    return note(f"{said} {_allowed_for(study, CHANGE)}")
+
+
+def _released_at_one_place(study: Study) -> bool:
+    recaptures, bands = study.found.fit.model.recaptures, study.displacement
+    returns = np.bincount(
+        recaptures.origin[recaptures.groups["cohort"]], recaptures.groups["count"]
+    )
+    origins = np.flatnonzero(returns)
+    shares = returns[origins] / returns.sum()
+    between = shares @ study.areas.apart(origins)[origins] @ shares
+    return bool(between < 0.3 * np.average(bands["observed"], weights=bands["returns"]))
 
 
 def _allowed_for(study: Study, term: str) -> str:
@@ -152,10 +169,10 @@ def _allowed_for(study: Study, term: str) -> str:
 def large_areas(study: Study) -> Finding:
     recaptures = study.found.fit.model.recaptures
     cells, kind = recaptures.cells, "region" if study.places.by_region else "square"
-    late = cells["count"] * (12 * recaptures.cohorts.clock.times[cells["step"]] > _MIXED)
+    late = cells["count"] * (12 * recaptures.cohorts.clock.times[cells["step"]] > MIXED_MONTHS)
     home = cells["area"] == recaptures.origin[cells["cohort"]]
     stayed = np.average(home, weights=late if late.any() else cells["count"])
-    when = f" after {_MIXED:g} months" if late.any() else ""
+    when = f" after {MIXED_MONTHS:g} months" if late.any() else ""
     said = f"{stayed:.0%} of the recaptures{when} are in the {kind} of their release."
     if stayed < 0.5:
         return passed(said)
