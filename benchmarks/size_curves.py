@@ -11,11 +11,18 @@ import numpy as np
 import pandas as pd
 
 import natmort
+from natmort.data.tags import read_tags
 from natmort.inference.many_fits import run_many
+from natmort.inference.rules import judge
 from natmort.settings import ManyFitsSettings
 from natmort.simulation.ocean import make_ocean
 from natmort.simulation.programme import run_programme
 from natmort.simulation.settings import OceanSettings
+from natmort.tags.fitted import fit_model
+from natmort.tags.planning.spec import read_spec
+from natmort.tags.rules import shape
+from natmort.tags.rules.judging import judge_fit
+from natmort.tags.settings import FitSettings
 
 LINF, K, REPORTING = 159.0, 0.349, 0.58
 # The simulator is given each curve at every centimetre.
@@ -123,12 +130,26 @@ def replicate(task: tuple[str, bool], index: int, rng: np.random.Generator) -> p
     stock = STOCKS[name]
     fish = stock.fish(rng)
     prior = right_prior(stock, rng) if with_prior else {}
-    result = natmort.fit(fish, **stock.inputs(), **prior)
-    failed = [check.name for check in result.checks if not check.passed]
+    # As `natmort.fit`, without the refits and tables that no score needs.
+    settings = FitSettings.parse({"tags": fish, **stock.inputs(), **prior})
+    records = read_tags(settings)
+    fit = fit_model(read_spec(settings, records).plan_for(records))
+    judged, of_shape = judge_fit(fit, refit=False), judge(fit, shape.RULES)
+    marked = pd.DataFrame({"flag": judged.flags})
+    of_shape.mark_rows(marked)
+    checks, gives = (*judged.checks, *of_shape.checks), fit.mortality(marked["flag"]).to_json()
+    result = natmort.Result(
+        command="fit",
+        estimates=marked,
+        checks=checks,
+        _gives={"m": gives},
+        settings=fit.plan.resolved_settings(),
+    )
+    failed = [check.name for check in checks if not check.passed]
     return result.predict(length=list(stock.scored)).assign(
         truth=stock.true_m(stock.scored),
         replicate=index,
-        converged=result.converged,
+        converged=fit.converged,
         shape_failed=any("shape" in name for name in failed),
         failed="; ".join(failed),
     )

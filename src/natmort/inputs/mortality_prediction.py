@@ -8,7 +8,7 @@ import pandas as pd
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.sexes import BOTH
 from natmort.errors import InputError
-from natmort.inference.result import Result
+from natmort.inference.result import BASIS, Result
 from natmort.inputs.growth import read_growth
 from natmort.inputs.mortality import Mortality
 from natmort.inputs.mortality_sources import COMMANDS, mortality_of
@@ -36,10 +36,23 @@ def predict_m(result: Result, length: Any = None, age: Any = None) -> pd.DataFra
     for levels, curve in curves:
         flags = [dict.fromkeys([*curve.flags(place[None]), *general]) for place in along]
         columns = curve.mean_over(along[:, None]).columns()
-        frames.append(
-            pd.DataFrame({**levels, axis: places, **columns, "flag": list(map("; ".join, flags))})
-        )
+        columns["flag"] = np.array(list(map("; ".join, flags)), dtype=object)
+        frames.append(pd.DataFrame({**levels, axis: places, **columns}))
+        if mortality.axis == axis and BASIS in mortality.rows:
+            frames[-1][BASIS] = _bases(mortality, levels, places)
     return pd.concat(frames, ignore_index=True)
+
+
+def _bases(mortality: Mortality, levels: dict[str, str], places: np.ndarray) -> np.ndarray:
+    """That of the class, or of the nearest point of a curve."""
+    rows, axis = mortality.rows, str(mortality.axis)
+    rows = rows[rows[list(levels)].eq(pd.Series(levels, dtype=object)).all(axis=1)]
+    if mortality.shape == "steps":
+        starts = rows["size_from" if axis == "length" else "age"].fillna(0.0).to_numpy()
+        nearest = np.maximum(np.searchsorted(starts, places, side="right") - 1, 0)
+    else:
+        nearest = np.abs(rows[axis].to_numpy() - places[:, None]).argmin(axis=1)
+    return np.asarray(rows[BASIS].to_numpy()[nearest])
 
 
 def _places(given: Any, axis: str) -> np.ndarray:

@@ -49,7 +49,11 @@ def alternatives_to(fit: Fitted) -> Iterator[Alternative]:
             refit = fit.refit(replace(plan, inputs=plan.inputs.with_movement(other)))
             yield Alternative(change, "movement", None, refit)
     if fit.adult and fit.adult.conflicts:
-        yield Alternative("the tags alone", "the prior", None, Fitted(fit.adult.alone))
+        yield Alternative(
+            "the tags alone", "the prior", None, Fitted(fit.tags_alone, fit.tags_alone)
+        )
+    if fit.freed:
+        yield Alternative("a free shape of M", "its shape", None, fit.freed)
 
 
 def _with_longer_mixing(fit: Fitted) -> Iterator[Alternative]:

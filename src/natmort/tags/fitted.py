@@ -31,6 +31,8 @@ from natmort.tags.prediction.model import Projection, TagModel
 
 # A refit ends within a tenth of a standard error of its optimum.
 _REFIT_TOLERANCE = 5e-3
+# In the objective. Freeing a shape that is right gains this in under one programme in twenty.
+_CLEAR_GAIN = 4.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class Fitted:
     """The optimum, with every prior in its problem. All else is worked out when first asked for."""
 
     found: TagFit
+    # Before any prior from life history was joined.
+    tags_alone: TagFit
     adult: AdultPrior | None = None
     mixing: MixingChoice | None = None
     # Leaves out the quantities that only figures and files need.
@@ -61,7 +65,7 @@ class Fitted:
 
     def refit(self, plan: Plan) -> "Fitted":
         """Another model of the same fish, with the same priors and mixing period."""
-        return Fitted(*join_priors(estimate(plan, _REFIT_TOLERANCE, self.found)))
+        return _with_priors(estimate(plan, _REFIT_TOLERANCE, self.found))
 
     def refit_problem(self, problem: CountProblem, *, settle: bool = False) -> "Fitted":
         """The same parameters, under other inputs or with some of them held.
@@ -74,15 +78,24 @@ class Fitted:
 
     def refit_m(self, plan: Plan) -> "Fitted":
         """Another model of M for the same cells, from the tags alone; quicker than `refit`."""
-        return Fitted(estimate_other_m(self.tags_alone, plan, _REFIT_TOLERANCE))
-
-    @property
-    def tags_alone(self) -> TagFit:
-        return self.adult.alone if self.adult else self.found
+        found = estimate_other_m(self.tags_alone, plan, _REFIT_TOLERANCE)
+        return Fitted(found, found)
 
     def mortality(self, flags: np.ndarray) -> Mortality:
         """M at any size or age. `flags` are those of the quantities."""
         return mortality_from(self.found, self.quantities, self.uncertainty, flags, self.bases)
+
+    @cached_property
+    def freed(self) -> "Fitted | None":
+        """The fit whose M may leave its shape, if it has one and the tags clearly prefer that."""
+        plan = self.plan
+        if not (self.converged and plan.formulas.m_is_smooth and plan.settings.has_paths):
+            return None
+        if self.model.m.spline:
+            return None
+        free = self.refit_m(replace(plan, freed=True))
+        before, after = (own.fit.optimum.evaluation.value for own in (self.tags_alone, free.found))
+        return free if free.converged and before - after > _CLEAR_GAIN else None
 
     @cached_property
     def rates(self) -> list[Quantity]:
@@ -174,4 +187,10 @@ class Fitted:
 
 def fit_model(plan: Plan, *, brief: bool = True) -> Fitted:
     mixing = choose_mixing(plan) if plan.settings.mixing == "auto" else None
-    return Fitted(*join_priors(mixing.chosen if mixing else estimate(plan)), mixing, brief)
+    fit = _with_priors(mixing.chosen if mixing else estimate(plan))
+    return replace(fit, mixing=mixing, brief=brief)
+
+
+def _with_priors(tags_alone: TagFit) -> Fitted:
+    found, adult = join_priors(tags_alone)
+    return Fitted(found, tags_alone, adult)

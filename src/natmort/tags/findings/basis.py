@@ -6,10 +6,10 @@ from natmort.inference.result import PRIOR, SHAPE, TAGS
 from natmort.inference.smoothness import BEND
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import Quantity
-from natmort.tags.findings.uncertainty import Uncertainty
+from natmort.tags.findings.uncertainty import STRAYING, Uncertainty
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.rates import CLASS_PENALTY
-from natmort.tags.prediction.walk import SHAPE_PENALTY
+from natmort.tags.prediction.walk import SHAPE_PENALTIES
 
 
 def bases(found: TagFit, quantities: list[Quantity], sure: Uncertainty) -> np.ndarray:
@@ -20,8 +20,9 @@ def bases(found: TagFit, quantities: list[Quantity], sure: Uncertainty) -> np.nd
     plan, penalty = found.plan, found.fit.problem.penalty
     response = sure.slopes @ found.fit.expected_covariance[0]
     of_prior = sure.variances[PRIOR]
-    of_shape = sum(
-        np.diag(penalty.covariance(response, kind)) for kind in (SHAPE_PENALTY, CLASS_PENALTY, BEND)
+    of_shape = sure.variances[STRAYING] + sum(
+        np.diag(penalty.covariance(response, kind))
+        for kind in (*SHAPE_PENALTIES, CLASS_PENALTY, BEND)
     )
     of_tags = np.maximum(sum(sure.variances.values()) - of_prior - of_shape, 1e-300)
     untagged = np.array([is_untagged(plan, row) for row in quantities])

@@ -10,7 +10,8 @@ from natmort.biology.ogives import Ogive, youngest_age
 from natmort.inference.lognormal import Lognormal
 from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity, adult_m, juvenile_m
-from natmort.tags.findings.uncertainty import SMOOTHING, Uncertainty, from_curvature
+from natmort.tags.findings.uncertainty import SMOOTHING, STRAYING, Uncertainty, from_curvature
+from natmort.tags.prediction.walk import loosened_for_prior
 
 _CONFLICT = 0.05
 _HEAVIEST = 1e3
@@ -24,7 +25,6 @@ class AdultPrior:
     quantity: Quantity
     # Of that quantity alone, before the prior was joined.
     tags_alone: Uncertainty
-    alone: TagFit
 
     @property
     def p_value(self) -> float:
@@ -59,7 +59,7 @@ def join_priors(found: TagFit) -> tuple[TagFit, AdultPrior | None]:
     if prior is not None:
         quantity = adult_m(found.model, size)
         prior = along_its_curve(found.plan.inputs.prior_curve, quantity) or prior
-        adult = AdultPrior(prior, quantity, from_curvature(found, [quantity]), found)
+        adult = AdultPrior(prior, quantity, from_curvature(found, [quantity]))
         found = _joined(found, quantity, adult.prior)
     if shape is not None and shape.first_mature_kg is not None:
         juvenile = Lognormal(np.log(shape.juvenile_m), shape.juvenile_m_log_sd)
@@ -83,8 +83,11 @@ def _joined(found: TagFit, quantity: Quantity, prior: Lognormal) -> TagFit:
     known = from_curvature(found, [quantity])
     held = known.variances[SMOOTHING][0] + known.variances[PRIOR][0]
     claimed, actual = row @ fit.expected_covariance[0] @ row - held, known.errors[0] ** 2 - held
+    actual -= known.variances[STRAYING][0]
     weight = float(np.clip(actual / max(claimed, 1e-12), 1, _HEAVIEST))
     mean = prior.log_median - quantity.offsets[0]
-    penalty = fit.problem.penalty.with_prior(row, mean, prior.log_sd, PRIOR, weight)
+    penalty = loosened_for_prior(fit.problem.penalty).with_prior(
+        row, mean, prior.log_sd, PRIOR, weight
+    )
     problem = replace(fit.problem, penalty=penalty)
     return TagFit(problem.refit(fit.parameters))

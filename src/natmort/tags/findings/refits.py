@@ -17,6 +17,7 @@ from natmort.tags.findings.uncertainty import Uncertainty, widened
 from natmort.tags.prediction.model import TagModel
 from natmort.tags.prediction.rates import HIGHEST_RATE, LOWEST_RATE
 from natmort.tags.prediction.releases import Returns
+from natmort.tags.prediction.walk import allowing_strays
 
 # With its last step, a replicate then ends within a few hundredths of an error of its optimum.
 _TOLERANCE = 0.04
@@ -75,7 +76,9 @@ def replicate(shared: Bootstrap, index: int, rng: np.random.Generator) -> np.nda
         model = model.with_data(inputs)
         counts = problem.counts.repeated(drawn[layout.event_of_row].astype(float))
         start = np.where(shared.supported_by[drawn > 0].any(axis=0), start, problem.bounds[0])
-    problem = replace(problem, model=model, counts=counts, penalty=problem.penalty.drawn(rng))
+    problem = replace(
+        problem, model=model, counts=counts, penalty=allowing_strays(problem.penalty).drawn(rng)
+    )
     optimum = problem.refit(start, _TOLERANCE).optimum
     if not optimum.converged:
         raise InputError("no convergence")

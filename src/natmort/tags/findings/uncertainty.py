@@ -10,8 +10,9 @@ from natmort.inference.uncertain import Z95
 from natmort.tags.estimate import PRIOR, TagFit
 from natmort.tags.findings.quantities import Quantity
 from natmort.tags.planning.plan import FEWEST_EVENTS
+from natmort.tags.prediction.walk import allowing_strays
 
-RETURNS, SMOOTHING = "returns", "smoothing"
+RETURNS, SMOOTHING, STRAYING = "returns", "smoothing", "shape of the curve"
 # Of an input with more dimensions than twice this, so many are followed exactly, and the rest
 # in as many random mixtures.
 _EXACT_DIMENSIONS = 20
@@ -48,6 +49,7 @@ class Uncertainty:
 
     @property
     def input_variance(self) -> np.ndarray:
+        """All that is added to the variance that the fit itself shows."""
         own = (RETURNS, SMOOTHING, PRIOR)
         return sum((x for name, x in self.variances.items() if name not in own), self.value * 0)
 
@@ -90,6 +92,9 @@ def from_curvature(found: TagFit, quantities: list[Quantity]) -> Uncertainty:
         SMOOTHING: np.maximum(np.diag(penalties) - from_prior, 0),
         PRIOR: from_prior,
     }
+    penalty = fit.problem.penalty
+    straying = allowing_strays(penalty).covariance(response) - penalty.covariance(response)
+    covariance, variances[STRAYING] = covariance + straying, np.diag(straying)
     for source, errors in found.model.inputs.sources.items():
         moves = _moves_with(found, source, errors) @ response.T
         covariance, variances[source] = covariance + moves.T @ moves, (moves**2).sum(axis=0)
@@ -97,7 +102,9 @@ def from_curvature(found: TagFit, quantities: list[Quantity]) -> Uncertainty:
     share = np.clip(variances[RETURNS] / np.maximum(np.diag(covariance), 1e-300), 1e-3, 1)
     degrees = np.clip(degrees / share**2, 1, _NORMAL)
     reach = quantile_95(degrees) * standard_errors(covariance)
-    logged = (variances[SMOOTHING] + from_prior) / np.maximum(np.diag(covariance), 1e-300)
+    logged = (variances[SMOOTHING] + variances[STRAYING] + from_prior) / np.maximum(
+        np.diag(covariance), 1e-300
+    )
     # Returns depend on M itself, while penalties and priors act on its log.
     # So does a power of length, whose exponent is on that scale.
     natural = not (settings.log_intervals or "power" in found.model.m.names)

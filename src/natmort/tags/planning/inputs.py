@@ -156,7 +156,9 @@ def read_inputs(
     selectivity = maturity = None
     if settings.selectivity is not None:
         prefer: Literal["length", "age"] = "length" if "length" in records.releases else "age"
-        selectivity = read_selectivity(settings.selectivity, reading, prefer)
+        selectivity = read_selectivity(
+            settings.selectivity, reading, prefer, growth and growth.curve
+        )
     if prior and growth and not staged:
         given = prior.life.get("maturity") if settings.maturity is None else settings.maturity
         maturity = None if given is None else read_maturity(given, growth.curve, reading)

@@ -20,7 +20,7 @@ from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.contexts import Contexts, relative_effort
 from natmort.tags.prediction.selected import refuse_unfished, selected
 from natmort.tags.prediction.spline import Spline, spline_over
-from natmort.tags.prediction.walk import SELECTIVITY_PENALTY, SHAPE_PENALTY, Walk
+from natmort.tags.prediction.walk import SELECTIVITY_PENALTY, Walk
 
 LOWEST_RATE, HIGHEST_RATE = 1e-6, 50.0
 TIME_PENALTY, CLASS_PENALTY = "time", "class"
@@ -145,7 +145,7 @@ class Rate:
         if self.spline:
             penalties[BEND] = self.spline.bends(self.design)
         if self.walk and self.name == "M":
-            penalties[SHAPE_PENALTY] = self.walk.rows_of_m(self.design, freed=self.plan.freed)
+            penalties |= self.walk.penalties_of_m(self.design, freed=self.plan.freed)
         elif self.walk:
             penalties[SELECTIVITY_PENALTY] = self.walk.rows_of_f(self.design)
         return Block(self.name, *self._bounds(), penalties)
@@ -211,8 +211,15 @@ def build_rate(name: str, plan: Plan, contexts: Contexts, fish_years: np.ndarray
         rate = replace(rate, effort=relative_effort(plan, contexts, fished))
     rate = replace(rate, shared=_shared_classes(rate))
     weight = np.repeat(fish_years.ravel(), rate.parts)
-    reached = rate.table().take(weight > _REACHED_YEARS)
-    known, weight = reached, weight[weight > _REACHED_YEARS]
+    is_reached = weight > _REACHED_YEARS
+    if name == "F" and plan.settings.defaults > 2:
+        # So that the fishery to which the others are relative is one with returns.
+        kind, count = plan.fisheries.of_return, plan.records.returns["count"].to_numpy()
+        weight *= np.resize(
+            np.bincount(kind + 1, count, rate.parts + 1)[1 : rate.parts + 1] + 0.1, len(weight)
+        )
+    reached = rate.table().take(is_reached)
+    known, weight = reached, weight[is_reached]
     if rate.walk:
         known = _with_every_knot(rate, rate.walk, reached)
         weight = np.pad(weight, (0, len(known.part) - len(weight)))

@@ -1,22 +1,26 @@
 """A log rate as a free curve: straight between knots, whose values follow a random walk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from natmort.inference.blocks import Penalty
 from natmort.inference.design import Design, Effect
 from natmort.tags.planning.knots import Knots
 
-SHAPE_PENALTY, SELECTIVITY_PENALTY = "shape of M", "shape of F"
+SELECTIVITY_PENALTY = "shape of F"
+# M's walk over the sizes that were tagged; beyond them; and beyond them where a prior holds it.
+WITHIN, BEYOND, TO_PRIOR = SHAPE_PENALTIES = ("shape of M", "shape beyond", "shape to the prior")
 # Each is the sd of a change in the log rate over one unit of log length.
-M_WALK, F_WALK = 0.5, 1.5
-# Beyond the largest releases nothing can correct M's shape, and old fish may die faster.
-M_WALK_BEYOND = 0.8
-# For the test of shape.
+M_WALK, F_WALK = 0.4, 1.0
+# The tags say so little of M's shape that a looser walk would mostly follow their noise. The true
+# M may stray this far all the same, and the intervals allow for that.
+M_STRAYS = 0.85
+# For the test of shape, over the sizes that were tagged.
 M_WALK_FREED = 2.5
 # F's slope walks too, so that a fall may go on. At the median release it has this share of the
 # variance that one unit adds.
-_SLOPE_WALK, _FIRST_SLOPE = 12.0, 0.2
+_SLOPE_WALK, _FIRST_SLOPE = 6.0, 0.2
 # A place lies between an even knot and an odd one, so two effects give each its two weights.
 _KNOTS = ("even knot", "odd knot")
 
@@ -56,11 +60,13 @@ class Walk:
             for name in _KNOTS
         ]
 
-    def rows_of_m(self, design: Design, *, freed: bool) -> np.ndarray:
+    def penalties_of_m(self, design: Design, *, freed: bool) -> dict[str, np.ndarray]:
         middles, widths = self._pieces()
         is_beyond = middles > self.knots.scaled(self.knots.tagged[1])
-        sd = M_WALK_FREED if freed else np.where(is_beyond, M_WALK_BEYOND, M_WALK)
-        return self._rows(design, *[np.diag(sd**2 * widths)] * 2)
+        sd = np.where(freed & ~is_beyond, M_WALK_FREED, M_WALK)
+        rows = self._rows(design, *[np.diag(sd**2 * widths)] * 2)
+        is_beyond = np.resize(is_beyond, len(rows))
+        return {WITHIN: rows[~is_beyond], BEYOND: rows[is_beyond]}
 
     def rows_of_f(self, design: Design) -> np.ndarray:
         middles, widths = self._pieces()
@@ -86,3 +92,15 @@ class Walk:
                 rows.append(np.zeros((count - 1, design.size)))
                 rows[-1][:, parameters[own]] = whitened[:, knot[own]]
         return np.vstack(rows)
+
+
+def allowing_strays(penalty: Penalty) -> Penalty:
+    """The same penalty, whose centres may be as far from the truth as M may stray."""
+    strays = np.isin(penalty.kinds, (WITHIN, BEYOND))
+    return replace(penalty, spread=np.where(strays, M_STRAYS / M_WALK, penalty.spread))
+
+
+def loosened_for_prior(penalty: Penalty) -> Penalty:
+    """With a prior to hold its far end, the walk beyond the releases can have its full sd."""
+    kinds = np.where(penalty.kinds == BEYOND, TO_PRIOR, penalty.kinds)
+    return replace(penalty.scaled(BEYOND, M_WALK / M_STRAYS), kinds=kinds)

@@ -18,6 +18,7 @@ from natmort.tags.rules import (
     rests_on,
     returns,
     rewards,
+    shape,
     sizes,
 )
 
@@ -35,7 +36,7 @@ _ON_THE_FIT = tuple(
         priors,
     )
 )
-BOOKS = (*_ON_THE_FIT, rests_on.RULES)
+BOOKS = (*_ON_THE_FIT, shape.RULES, rests_on.RULES)
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,13 @@ class Judged:
 
 
 def judge_fit(fit: Fitted, *, refit: bool = True) -> Judged:
-    """Without `refit`, nothing is said of what M rests on."""
+    """Without `refit`, nothing is said of the shape of M, or of what it rests on."""
     of_inputs = (*fit.plan.records.checks, *fit.plan.checks)
     marks = tuple((check.mark, None) for check in of_inputs if check.mark)
     parts = [Judgement(of_inputs, marks), judge(fit, *_ON_THE_FIT)]
     sensitivity = rests_on.sensitivity_of(fit) if refit and fit.converged else None
     if sensitivity:
-        parts.append(judge(sensitivity, rests_on.RULES))
+        parts += [judge(fit, shape.RULES), judge(sensitivity, rests_on.RULES)]
     rows = pd.DataFrame({"flag": [""] * len(fit.quantities)})
     for part in parts:
         part.mark_rows(rows)
