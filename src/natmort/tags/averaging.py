@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from natmort.biology.life_history import GROWTH_ERRORS
 from natmort.inference.intervals import Intervals, power_limits, quantile_95, standard_errors
 from natmort.inference.result import BASIS, TAGS, VALUE_COLUMNS, estimates_table
 from natmort.inputs.mortality import Mortality
@@ -93,7 +94,10 @@ def average_mortality(models: list[Mortality], weights: np.ndarray, by_class: Av
         [own for own, kept in zip(models, counted, strict=True) if kept],
         weights[counted],
     )
-    about = {"life": {x: best.life[x] for x in best.life if x == "growth"}, "covered": best.covered}
+    about = {
+        "life": {x: best.life[x] for x in best.life if x in ("growth", GROWTH_ERRORS)},
+        "covered": best.covered,
+    }
     curves = [own for own in models if own.shape != "steps"]
     if not curves:
         return Mortality.from_estimates(by_class.rows, by_class.covariance, **about)

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from natmort.biology.life_history import GROWTH_ERRORS
+from natmort.inputs.growth_errors import moved_curves
 from natmort.inputs.mortality import Mortality
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import (
@@ -38,14 +40,21 @@ def mortality_from(
         "growth": plan.inputs.growth and plan.inputs.curve,
         "maturity": rate.two_stage and rate.two_stage.maturity,
     }
+    life = {name: curve.text for name, curve in curves.items() if curve}
+    if plan.inputs.growth and (moved := moved_curves(plan.inputs.growth)):
+        life[GROWTH_ERRORS] = ";".join(curve.text for curve in moved)
+    covered = dict(plan.covered)
+    if plan.inputs.prior and plan.spreads_prior:
+        # The prior speaks for the largest fish.
+        covered["length"] = (covered["length"][0], plan.inputs.curve.linf)
     shape = "curve" if rate.walk else "power" if rate.is_smooth else "steps"
     return Mortality.from_estimates(
         rows.assign(flag=flags, basis=bases)[own],
         covariance[np.ix_(own, own)],
         shape="two-stage" if rate.two_stage else "spline" if rate.spline else shape,
-        life={name: curve.text for name, curve in curves.items() if curve},
+        life=life,
         first_mature=rate.two_stage and rate.two_stage.first_mature,
-        covered=plan.covered,
+        covered=covered,
     )
 
 

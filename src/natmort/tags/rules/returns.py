@@ -31,7 +31,7 @@ USE_PLACES = (
     "Run 'natmort movement' on these tags with --out movement, and add --movement movement to "
     "this fit."
 )
-_MOST_CAPPED_SHARE = 0.05
+_MOST_CAPPED_SHARE = 0.1
 # Of the time that fish take to grow through a class. Near this, half have left it when mixing ends.
 _OUTGROWN_SHARE = 0.7
 _MOST_UNKNOWN_FATES = 0.05
@@ -154,7 +154,7 @@ def smoothing(fit: Fitted) -> Finding | None:
     return passed("No M comes mostly from the smoothing.")
 
 
-@RULES.rule("capped mixing", "over 5% of returns during mixing need more fishing than is possible")
+@RULES.rule("capped mixing", "over 10% of returns during mixing need more fishing than is possible")
 def capped_mixing(fit: Fitted) -> Finding | None:
     model, layout = fit.model.with_effects(None), fit.model.layout
     capped, returns = model.project(fit.parameters).capped, model.returns

@@ -3,6 +3,7 @@
 import numpy as np
 
 from natmort.inference.formula import formula_text
+from natmort.inference.result import PRIOR
 from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
 from natmort.tags.findings.basis import is_untagged
 from natmort.tags.findings.quantities import along_curve
@@ -34,8 +35,11 @@ def shape(fit: Fitted) -> Finding | None:
         return note("The tags prefer a free shape of M, but that stays within these intervals.")
     worst = int(np.argmax(np.abs(free - sure.value[sized]) * outside))
     rows = np.zeros(len(fit.quantities), dtype=bool)
-    # Where no fish was tagged, M has nothing but this shape to rest on.
-    rows[sized] = outside | untagged
+    # Beyond a rejected end of the sizes tagged, M has nothing but this shape to rest on.
+    smallest, largest = lengths[~untagged].min(), lengths[~untagged].max()
+    beyond = (lengths < smallest) & outside[lengths == smallest].any()
+    beyond |= (lengths > largest) & outside[lengths == largest].any()
+    rows[sized] = outside | (beyond & (fit.bases[sized] != PRIOR))
     return caution(
         f"The tags reject this shape of M between {lengths[outside].min():.3g} and "
         f"{lengths[outside].max():.3g} cm. At {lengths[worst]:.3g} cm it gives "
