@@ -117,3 +117,9 @@ def test_a_range_selects_and_excludes(read, fish, text, inside):
 def test_a_range_that_takes_nothing_is_refused(read, fish, text, words):
     with pytest.raises(InputError, match=words):
         read(fish, where=text)
+
+
+def test_a_decimal_mark_that_the_numbers_contradict_is_not_passed_over(read):
+    records = read("release_date;length;recapture_date\n2001-01-01;41,5;\n", decimal="point")
+    assert records.releases["length"].tolist() == [41.5]
+    assert "in spite of --decimal point" in " ".join(records.notes)

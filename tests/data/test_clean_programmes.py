@@ -7,6 +7,8 @@ import pytest
 from natmort.biology.growth import VonBertalanffy
 from natmort.data.screening.ahead import AHEAD_RULES
 from natmort.data.screening.growth import check_growth
+from natmort.data.settings import DescribeSettings
+from natmort.data.tags import read_tags
 from natmort.inference.rules import judge
 
 BASS = {"fish": 3000, "events": 6, "every": 1, "years": 8, "length": (45, 8), "growth": (90, 0.2)}
@@ -55,15 +57,15 @@ def programme(design, seed, *, measured=False):
     return pd.DataFrame(fish | {"recapture_date": recaptured})
 
 
-def screened(read, design, seed):
-    records = read(programme(design, seed, measured=seed % 2))
+def screened(design, seed):
+    records = read_tags(DescribeSettings(tags=programme(design, seed, measured=seed % 2)))
     checks = (*records.checks, *judge(records, AHEAD_RULES).checks)
     return [*checks, *check_growth(records, VonBertalanffy(*design["growth"]))]
 
 
 @pytest.mark.parametrize("name", DESIGNS)
-def test_a_clean_programme_fails_nothing(read, name):
-    checks = [check for seed in range(2) for check in screened(read, DESIGNS[name], seed)]
+def test_a_clean_programme_fails_nothing(name):
+    checks = [check for seed in range(2) for check in screened(DESIGNS[name], seed)]
     assert {"length units", "latest return"} <= {check.name for check in checks}
     assert [check.message for check in checks if not check.passed] == []
 

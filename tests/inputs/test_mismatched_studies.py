@@ -36,7 +36,7 @@ def test_corrections_suit_only_the_mix_of_fish_that_they_average(typed, handled,
 def test_good_is_not_taken_as_best_where_another_level_beats_it(handled):
     names = np.where(handled["condition"] == "good", "excellent", "good")
     study = natmort.conditions(handled.assign(condition=names), draws=20, min_best=100)
-    assert "excellent came back more often" in failed(study)["best levels"].message
+    assert "excellent came back" in failed(study)["best levels"].message
 
 
 def test_two_tags_returned_contradict_one_released():

@@ -201,7 +201,7 @@ def _frame(
             seasons.append(column.name)
             header = grid.headers[cells.position]
             notes.append(f"Each season in '{header}' goes by the year in which it starts.")
-    mark = decimal_mark(list(written.values()), reading.decimal, reading.usage)
+    mark = decimal_mark(list(written.values()), reading, notes)
     values: dict[str, Any] = {}
     for column, position in places.items():
         raw = grid.cells[position]

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from natmort.data.files.grids import Grid
 from natmort.data.files.years import season_start
 from natmort.data.levels import distinct_texts
+from natmort.data.reading import Reading
 from natmort.errors import InputError
-from natmort.settings import Usage
 
 # Words for a value that exists and is not known, where a number or a date should be.
 UNKNOWN = frozenset(("?", "??", "???", "unk", "unkn", "unknown", "not recorded", "no date"))
@@ -87,19 +87,26 @@ class Cells:
         return np.asarray(pc.match_substring_regex(self.texts, pattern))
 
 
-def decimal_mark(columns: Sequence[Cells], given: str | None, usage: Usage) -> str | None:
+def decimal_mark(columns: Sequence[Cells], reading: Reading, notes: list[str]) -> str | None:
     """The decimal mark of a table's numbers, or None where nothing shows it."""
-    if given:
-        if any(cells.matching(rf"\d,\d|{_THOUSANDS_OR_DECIMAL}").any() for cells in columns):
-            usage.use("decimal")
-        return {"point": ".", "comma": ","}[given]
-    shown = set()
+    shown = {}
     for cells in columns:
         clear = ~cells.matching(_THOUSANDS_OR_DECIMAL)
         for mark in ".,":
-            if (cells.matching(rf"^[^{mark}]*\d[{mark}]\d+[^.,]*$") & clear).any():
-                shown.add(mark)
-    return shown.pop() if len(shown) == 1 else None
+            if (shows := cells.matching(rf"^[^{mark}]*\d[{mark}]\d+[^.,]*$") & clear).any():
+                shown[mark] = cells, int(shows.argmax())
+    if not reading.decimal:
+        return next(iter(shown)) if len(shown) == 1 else None
+    if any(cells.matching(rf"\d,\d|{_THOUSANDS_OR_DECIMAL}").any() for cells in columns):
+        reading.usage.use("decimal")
+    given, other = ".," if reading.decimal == "point" else ",."
+    if other in shown:
+        cells, place = shown[other]
+        notes.append(
+            f"{cells.where(place)} cannot have a thousands mark, so its '{other}' was read as a "
+            f"decimal mark in spite of --decimal {reading.decimal}."
+        )
+    return given
 
 
 def read_numbers(

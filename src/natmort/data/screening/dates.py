@@ -19,6 +19,12 @@ def _show_patterns(seen: Screening) -> bool:
     return bool(seen.dated_counts.sum() >= FEWEST_FOR_A_PATTERN)
 
 
+def _adds_much_time(seen: Screening, years: float) -> bool:
+    """Mortality goes by the total time at liberty, to which one late return can add much."""
+    returns, total = seen.dated_counts.sum(), np.nansum(seen.dated_counts * seen.liberty)
+    return could_move_m(returns * years / max(total - years, 1e-9), returns)
+
+
 @DATE_RULES.rule("latest return", "some returns come after a gap that is too long for chance")
 def latest_return(seen: Screening) -> Finding | None:
     records, times = seen.records, seen.records.returns["time"].to_numpy()
@@ -106,14 +112,12 @@ def long_liberty(seen: Screening) -> Finding | None:
     # By default a fit follows fish for four years, or until 99% of the returns are in.
     followed = seen.window.years_followed or max(4, quantiles(years, fish, [0.99])[0] + 1)
     used = long & (seen.liberty < followed)
-    # Mortality goes by the total time at liberty, to which one late return adds as much as many.
-    weight = counts[used] @ seen.liberty[used] / max(np.average(years, weights=fish), 1e-9)
     return found(
         f"Returns after more than {limit:.1f} years, when 95% came within {later:.1f}: "
         f"{counts[long].sum():,.0f}, the longest after {years[-1]:.1f} years.",
         "Look for a mistyped year, a reused tag number, or the date on which a tag was handed "
         f"in: {seen.doubt(long_liberty, 'returns', long)}.",
-        matters=could_move_m(weight, fish.sum()),
+        matters=_adds_much_time(seen, counts[used] @ seen.liberty[used]),
     )
 
 
@@ -133,7 +137,7 @@ def second_peak(seen: Screening) -> Finding | None:
         for width in (1, 2):
             before = returned[4 * year - width : 4 * year].sum()
             after = returned[4 * year : 4 * year + width].sum()
-            rises = after > max(1.5 * before, before + 4 * np.sqrt(after + before))
+            rises = after > max(1.5 * before, before + 3 * np.sqrt(after + before))
             # Fish that grow into the fishery have no first peak for this one to repeat.
             if rises and returned[:width].sum() > before:
                 rows = (quarter >= 4 * year) & (quarter < 4 * year + width)
@@ -142,7 +146,7 @@ def second_peak(seen: Screening) -> Finding | None:
                     f"months after year {year} at liberty, and {before:,.0f} in those before.",
                     "Unless fishing rose then, look for a mistyped year in "
                     f"{seen.doubt(second_peak, 'returns', rows)}.",
-                    matters=could_move_m(after - before, fish.sum()),
+                    matters=_adds_much_time(seen, (after - before) * year),
                 )
     return passed("Returns show no second peak at whole years after release.")
 

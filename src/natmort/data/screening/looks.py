@@ -10,7 +10,6 @@ import pandas as pd
 from natmort.data.records import Resolution, TagRecords
 from natmort.data.screening.summary import times_at_liberty
 from natmort.inference.rules import Finding, Remedy, Rule, caution, changing, note
-from natmort.inference.rules import typed as typed
 
 _ROWS_NAMED = 4
 # A fault in a smaller share of the returns cannot move M far.
