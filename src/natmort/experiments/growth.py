@@ -42,6 +42,9 @@ def estimate_growth(settings: GrowthSettings) -> Result:
     estimates = estimates_table(pd.DataFrame({"quantity": QUANTITIES, **intervals.columns()}))
     study = GrowthStudy(settings, fish, growth, pearson, estimates)
     checks = judged(estimates, growth.fit.optimum.converged, study, RULES)
+    # Screening may have asked for the same change of unit.
+    changes = [check.change for check in checks if check.change]
+    screened = [check for check in rows.checks if check.change not in changes]
     # The density of a length depends on its unit: keep the user's, to compare with other software.
     nll_shift = fish.count.sum() * np.log(_UNITS_IN_A_CM.get(settings.length_unit or "", 1.0))
     fitted = {
@@ -58,7 +61,7 @@ def estimate_growth(settings: GrowthSettings) -> Result:
         command="growth",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=(*rows.checks, *checks),
+        checks=(*screened, *checks),
         converged=growth.fit.optimum.converged,
         returned=float(fish.count.sum()),
         nll=growth.fit.nll + nll_shift,

@@ -24,7 +24,9 @@ from natmort.data.times import DAYS_A_YEAR
 from natmort.errors import InputError, suggest
 from natmort.experiments.rows import Rows
 from natmort.experiments.rules import OF_DATES
+from natmort.experiments.tag_numbers import NUMBER_COLUMNS, with_tags_counted
 from natmort.inference.rules import judge
+from natmort.inputs.release_terms import OF_RELEASE
 
 FATES_AND_UNKNOWN = (*FATES, "unknown")
 # Names that the analyses give to columns of their own.
@@ -57,7 +59,7 @@ def read_rows(
 ) -> tuple[Rows, UserTable]:
     """The selected rows, with `count`, and with `time` where they have a release date or year."""
     selecting = [
-        *lenient("species", "programme", "region", "tag_id", *(f"release_{x}" for x in PARTS)),
+        *lenient(*OF_RELEASE, "tag_id", *(f"release_{x}" for x in PARTS)),
         *(lenient("release_latitude", "release_longitude") if settings.box else ()),
     ]
     named = [STANDARD[one] if isinstance(one, str) else one for one in (*selecting, *columns)]
@@ -205,6 +207,7 @@ def returns_of(records: TagRecords) -> Rows:
     if "tags_released" in frame:
         frame["tags_released"] = pd.to_numeric(frame["tags_released"].astype(object), "coerce")
     rows = _as_rows(records, frame.set_axis(records.return_rows), "returns")
+    rows = replace(rows, released=releases_of(records).frame)
     return rows if YEARS in returns else _timed_by(rows, records.resolution)
 
 
@@ -235,31 +238,33 @@ def read_returned(
                     f"--column {name}=HEADER"
                 )
     else:
-        optional: list[Column | str] = [
-            "release_date",
-            "recapture_date",
-            "tags_released",
-            "tagger",
-            _DAYS,
-            _YEARS,
-            *lenient(*_RECAPTURE_PARTS),
-        ]
-        wanted = [*lenient("release_length"), *optional, *map(required, (sign, *needs))]
-        rows, table = read_rows(settings, wanted, one_species)
-        rows = _with_years(rows, table)
-        # A per-fish table also holds the fish that never came back, which are no fault.
-        frame = rows.frame
-        came_back = (frame[sign] > 0) | frame.filter(["years", "recapture_date"]).notna().any(
-            axis=1
-        )
-        if not came_back.all():
-            never = (
-                f"{frame['count'][~came_back].sum():,.0f} fish show no return, and play no part."
-            )
-            rows = replace(rows, frame=frame[came_back]).noting(never)
-        rows = _without_repeats(replace(rows, table="returns"))
+        rows = _returns_in_one_table(settings, sign, needs, one_species)
     rows = rows.without(rows.frame["years"].isna(), "no time at liberty")
     return rows.without(rows.frame["years"] < 0, BEFORE_RELEASE)
+
+
+def _returns_in_one_table(
+    settings: TagSettings, sign: str, needs: Sequence[str], one_species: bool
+) -> Rows:
+    counts_tags = sign == "tags_returned"
+    wanted = [
+        *lenient("release_length", *_RECAPTURE_PARTS),
+        *("release_date", "recapture_date", "tags_released", "tagger", _DAYS, _YEARS),
+        *((sign, *NUMBER_COLUMNS) if counts_tags else map(required, (sign, *needs))),
+    ]
+    rows, table = read_rows(settings, wanted, one_species)
+    rows = _with_years(rows, table)
+    # A per-fish table also holds the fish that never came back, which are no fault.
+    came_back = rows.frame.filter(["years", "recapture_date"]).notna().any(axis=1)
+    if counts_tags:
+        rows = with_tags_counted(rows, came_back)
+    frame = rows.frame
+    came_back |= frame[sign] > 0
+    rows = replace(rows, frame=frame[came_back], table="returns")
+    rows = replace(rows, released=frame.assign(returned=frame["count"] * came_back))
+    if never := frame["count"][~came_back].sum():
+        rows = rows.noting(f"{never:,.0f} fish show no return, and play no part.")
+    return _without_repeats(rows)
 
 
 def _with_years(rows: Rows, table: UserTable) -> Rows:

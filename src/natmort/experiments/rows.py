@@ -1,6 +1,7 @@
 """A side study's rows as they are screened, with a reason for each that is left out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -8,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from natmort.data.files.headers import header_key
-from natmort.data.levels import cell_text
+from natmort.data.levels import cell_text, with_blank_level
 from natmort.data.records import Resolution
+from natmort.data.screening.lengths import LENGTH_RULES
 from natmort.errors import InputError, suggest
 from natmort.inference.result import VALUE_COLUMNS, Check, Table
 from natmort.inputs.corrections import grouping_columns
@@ -39,6 +41,8 @@ class Rows:
     resolution: Resolution = "day"
     # What reading found.
     checks: tuple[Check, ...] = ()
+    # Where `frame` has only returns: all the fish of the table, with how many were `returned`.
+    released: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def without(self, unusable: Any, reason: str) -> Self:
         unusable = np.asarray(unusable, dtype=bool)
@@ -103,10 +107,28 @@ class Rows:
                     f"{suggest('' if found else name, dict.fromkeys(choices))}"
                 )
             names.append(found)
-        return grouping_columns(frame, list(dict.fromkeys(names)), width_cm)
+        columns = grouping_columns(frame, list(dict.fromkeys(names)), width_cm)
+        factors = columns.select_dtypes("category")
+        return columns.assign(**{name: with_blank_level(factors[name]) for name in factors})
+
+    def groupable(self, names: Iterable[str]) -> list[str]:
+        """Those that `--by` could name without losing a row."""
+        found = []
+        for name in names:
+            with suppress(InputError):
+                found += [name] if self.grouping([name]).notna().all(axis=None) else []
+        return found
+
+    def count_levels(self, by: Sequence[str]) -> int:
+        return len(self.grouping(by).drop_duplicates())
+
+    def checks_for(self, by: Sequence[str]) -> tuple[Check, ...]:
+        """For a study in which lengths play no part, unless it goes by them."""
+        moot = () if "length" in by else [rule.name for rule in LENGTH_RULES.rules]
+        return tuple(check for check in self.checks if check.name not in moot)
 
     def with_values(self, by: Sequence[str]) -> Self:
-        """Without the rows that are blank in a `--by` column."""
+        """Without the rows that lack a length or date of `--by`. Any other blank is a level."""
         rows = self
         for name, values in self.grouping(by).items():
             blank = rows.frame.index.isin(values.index[values.isna()])

@@ -31,13 +31,18 @@ class GrowthSettings(TagSettings):
 
 class SheddingSettings(TagSettings):
     tags: Any = table_option(
-        "Table of double-tagged fish: tags_returned, and release_date with recapture_date, or "
-        "days_at_liberty, or years_at_liberty."
+        "Table of double-tagged fish: tags_returned or the two tag numbers at recapture, and "
+        "release_date with recapture_date, or days_at_liberty, or years_at_liberty."
     )
     model: Literal["both", "at-release", "continuous"] = option(
         "both", "When tags are lost. The output compares all three."
     )
-    by: Names = option((), "Also estimate by these columns, such as tagger.", metavar="A,B")
+    by: Names = option(
+        (),
+        "Also estimate by these columns, such as tagger.",
+        metavar="A,B",
+        shown_default="any that matter",
+    )
 
 
 class ReportingSettings(TagSettings):
@@ -52,7 +57,7 @@ class ReportingSettings(TagSettings):
         (),
         "Also estimate by these columns; length and year are understood too.",
         metavar="A,B",
-        shown_default="year, for rewards",
+        shown_default="year for rewards; any that matter for seeded tags",
     )
     high_reward: Names = option(
         (), "Reward, or rewards, taken as always reported.", group="Rewards", metavar="AMOUNT"

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from natmort.errors import InputError
-from natmort.experiments.assumptions import from_setting, of_method
+from natmort.experiments.assumptions import from_setting, in_words, of_method, of_terms
 from natmort.experiments.proportions import wilson_limits
 from natmort.experiments.reading import read_returned
 from natmort.experiments.rows import Rows, level_labels
 from natmort.experiments.rules import OF_CONVERGENCE, OF_DATES, judged
 from natmort.experiments.settings import SheddingSettings
+from natmort.experiments.shedding_levels import FEW_RETURNS, ByLevels, fit_by_levels
 from natmort.experiments.shedding_model import (
     MODELS,
     QUANTITIES,
@@ -21,13 +21,10 @@ from natmort.experiments.shedding_model import (
     chance_of_both,
     fit_shedding,
     retention,
-    whitened_slopes,
 )
-from natmort.experiments.shedding_rules import FEW_RETURNS, RULES, SheddingStudy
+from natmort.experiments.shedding_rules import RULES, SheddingStudy
 from natmort.experiments.small_fits import SmallFit
-from natmort.inference.intervals import Intervals, standard_errors
 from natmort.inference.result import CHOSEN, Assumption, Result, Table, estimates_table
-from natmort.inference.uncertain import Z95
 from natmort.inputs.tag_loss import shedding_given
 
 RULEBOOKS = (OF_DATES, OF_CONVERGENCE, RULES)
@@ -45,54 +42,51 @@ _REFERENCE = (
 
 def estimate_shedding(settings: SheddingSettings) -> Result:
     rows = _double_tagged_returns(settings)
-    frame = rows.frame
-    fish = DoubleTags(
-        frame["years"].to_numpy(float),
-        frame["tags_returned"].to_numpy() == 2,
-        frame["count"].to_numpy(float),
-    )
-    candidates = {name: fit_shedding(fish, name) for name in MODELS}
-    levels, level = rows.levels(settings.by)
-    if "length" not in levels:
+    found, mattering = fit_by_levels(rows, settings.model, settings.by)
+    fish, levels, by = found.fish, found.levels, list(found.by)
+    fits, members = found.fits[: len(levels) + 1], found.members[: len(levels) + 1]
+    if "length" not in by:
         settings.usage.override("length_unit", "it needs --by length")
-    members = [np.ones(len(frame), dtype=bool), *(level == place for place in range(len(levels)))]
-    fits = [candidates[settings.model]]
-    fits += [fit_shedding(fish.pick(mask), settings.model) for mask in members[1:]]
-    intervals = _joint_intervals(fits, members, fish)
+    intervals = found.intervals()
     factors = levels.reindex(np.repeat(range(-1, len(levels)), 2)).reset_index(drop=True)
     estimates = estimates_table(
         factors.assign(quantity=QUANTITIES * len(fits), **intervals.columns())
     )
     fitted = _by_time_at_liberty(fits[0], fish)
-    models = _compare(candidates, fits[1:], settings.model, list(levels))
+    candidates = {name: fit_shedding(fish, name) for name in MODELS}
+    models = _compare(candidates, fits[1:], settings.model, by)
     names, samples = ["all fish", *level_labels(levels)], [fish.pick(mask) for mask in members]
     aic = models.set_index("model")["aic"][list(MODELS)]
     converged = all(fit.optimum.converged for fit in fits)
-    study = SheddingStudy(settings.model, names, samples, fits, aic, fitted)
+    lacking = [name for name in mattering if name not in by]
+    study = SheddingStudy(settings.model, names, samples, fits, aic, fitted, found, lacking)
     result = Result(
         command="shedding",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=(*rows.checks, *judged(estimates, converged, study, RULES)),
+        checks=(*rows.checks_for(by), *judged(estimates, converged, study, RULES)),
         converged=converged,
         returned=float(fish.count.sum()),
         nll=fits[0].nll,
         n_parameters=int(fits[0].free.sum()),
         aic=fits[0].aic,
-        findings=_findings(estimates, fish, fits, list(levels)),
-        assumptions=_assumptions(settings, "tags_released" in frame),
+        findings=_findings(estimates, found),
+        assumptions=(
+            *_assumptions(settings, "tags_released" in rows.frame),
+            *of_terms("shedding differs by", [] if settings.by else by),
+        ),
         notes=rows.all_notes(),
-        methods=_methods(settings, fish, list(levels)),
+        methods=_methods(settings, found),
         references=(_REFERENCE,),
         tables={
             "models": Table("Models of shedding", models, shown=True),
             "fitted": Table("Returns with both tags, by years at liberty", fitted),
             **rows.left_out_tables(),
         },
-        details={"model": settings.model, "by": list(levels), "longest": fish.years.max()},
+        details={"model": settings.model, "by": by, "longest": fish.years.max()},
     )
     returns = np.array([fish.count[mask].sum() for mask in members])
-    return replace(result, _gives={"shedding": shedding_given(result, list(levels), returns)})
+    return replace(result, _gives={"shedding": shedding_given(result, by, returns)})
 
 
 def _assumptions(settings: SheddingSettings, counted: bool) -> tuple[Assumption, ...]:
@@ -121,31 +115,6 @@ def _double_tagged_returns(settings: SheddingSettings) -> Rows:
             "a time at liberty, and 1 or 2 in tags_returned"
         )
     return rows
-
-
-def _joint_intervals(
-    fits: Sequence[SmallFit], members: Sequence[np.ndarray], fish: DoubleTags
-) -> Intervals:
-    """Profile limits, and a covariance in which the overall fit shares its fish with the others."""
-    estimate = np.concatenate([fit.parameters for fit in fits])
-    lower, upper = np.hstack([fit.limits() for fit in fits])
-    influences = [
-        fit.covariance()[0] @ whitened_slopes(fit.parameters, fish.pick(mask))
-        for fit, mask in zip(fits, members, strict=True)
-    ]
-    covariance = np.zeros((len(estimate), len(estimate)))
-    for place, (influence, mask) in enumerate(zip(influences, members, strict=True)):
-        own = slice(2 * place, 2 * place + 2)
-        covariance[own, own] = influence @ influence.T
-        covariance[own, :2] = influence @ influences[0][:, mask].T
-        covariance[:2, own] = covariance[own, :2].T
-    # Curvature misleads at a bound or along a ridge, so hold each error to what its interval says.
-    errors, width = standard_errors(covariance), (upper - lower) / Z95
-    held = np.clip(errors, np.where(estimate == 0, width / 2, width / 4), width)
-    scale = held / np.maximum(errors, 1e-100)
-    covariance *= np.outer(scale, scale)
-    np.fill_diagonal(covariance, held**2)
-    return Intervals(estimate, lower, upper, covariance)
 
 
 def _compare(
@@ -184,10 +153,10 @@ def _by_time_at_liberty(fit: SmallFit, fish: DoubleTags) -> pd.DataFrame:
     return sums
 
 
-def _findings(
-    estimates: pd.DataFrame, fish: DoubleTags, fits: Sequence[SmallFit], by: list[str]
-) -> tuple[str, ...]:
+def _findings(estimates: pd.DataFrame, found: ByLevels) -> tuple[str, ...]:
+    fish, fits = found.fish, found.fits
     share, rate = estimates.head(2).itertuples()
+    kept = retention(np.array([share.estimate, rate.estimate]), np.ones(1))[0]
     losses = [
         f"{share.estimate:.1%} of tags are lost at release (95% interval {share.lower:.1%} to "
         f"{share.upper:.1%}).",
@@ -196,21 +165,29 @@ def _findings(
     ]
     findings = [
         " ".join(text for text, free in zip(losses, fits[0].free, strict=True) if free)
-        + f" After a year {retention(fits[0].parameters, np.ones(1))[0]:.0%} are still on.",
+        + f" After a year {kept:.0%} are still on.",
         f"Of {fish.count.sum():,.0f} double-tagged returns, "
         f"{fish.count[~fish.kept_both].sum():,.0f} had lost a tag.",
     ]
-    if freedom := int(fits[0].free.sum()) * max(len(fits) - 2, 0):
-        p_value = chdtrc(freedom, max(2 * (fits[0].nll - sum(fit.nll for fit in fits[1:])), 0))
-        verb = "differs" if p_value < 0.05 else "does not clearly differ"
+    if len(found.levels) > 1:
+        verb = "differs" if found.p_value < 0.05 else "does not clearly differ"
+        by = ", ".join(found.by)
+        findings.append(f"Shedding {verb} by {by} (likelihood ratio, p = {found.p_value:.2g}).")
+    if found.is_weighted:
         findings.append(
-            f"Shedding {verb} by {', '.join(by)} (likelihood ratio, p = {p_value:.2g})."
+            "So the overall values are means over all the fish in the table. One fit to the "
+            f"double-tagged fish would give {fits[0].parameters[0]:.1%} at release and "
+            f"{fits[0].parameters[1]:.3g} a year."
         )
     return tuple(findings)
 
 
-def _methods(settings: SheddingSettings, fish: DoubleTags, by: list[str]) -> str:
-    levels = f" The model was also fitted to each {' and '.join(by)} alone." if by else ""
+def _methods(settings: SheddingSettings, found: ByLevels) -> str:
+    fish, levels = found.fish, ""
+    if found.by:
+        levels = f" The model was also fitted to each {in_words(found.by)} alone."
+    if found.is_weighted:
+        levels += " Overall values are the means of those fits, weighted by all the fish released."
     return (
         f"Tag shedding was estimated by maximum likelihood from {fish.count.sum():,.0f} returns of "
         "double-tagged fish with known times at liberty (Hampton 1997). The two tags of a fish "

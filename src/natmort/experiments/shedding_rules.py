@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from natmort.experiments.assumptions import in_words
+from natmort.experiments.shedding_levels import FEW_RETURNS, ByLevels
 from natmort.experiments.shedding_model import MODELS, QUANTITIES, DoubleTags
 from natmort.experiments.small_fits import SmallFit
 from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
 
-FEW_RETURNS = 20
 _CLEARLY_LOWER_AIC = 4
 # In the share of returns that have both tags. It is about 2% of the tags.
 _LARGE_MISFIT = 0.04
+# Of the releases, the share whose shedding may be taken from other fish.
+_MOST_UNLIKE = 0.2
+_MAY_MATTER = ("tagger", "tag_type", "species", "programme")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class SheddingStudy:
     # Each model's AIC, and the fit to all fish by time at liberty.
     aic: pd.Series
     fitted: pd.DataFrame
+    by_levels: ByLevels
+    # Columns that matter, and that the user's own --by leaves out.
+    lacking: Sequence[str]
 
 
 RULES = Rulebook[SheddingStudy]()
@@ -85,6 +92,9 @@ def model(study: SheddingStudy) -> Finding:
 def fit(study: SheddingStudy) -> Finding | None:
     if study.aic[study.model] - study.aic.min() > _CLEARLY_LOWER_AIC:
         return None
+    if study.by_levels.is_weighted or study.lacking:
+        # One curve for all fish is known not to fit, and is not the answer.
+        return None
     fitted, freedom = study.fitted, len(study.fitted) - sum(MODELS[study.model])
     p_value = chdtrc(freedom, (fitted["pearson"] ** 2).sum()) if freedom > 0 else 1.0
     if p_value >= 0.005:
@@ -96,3 +106,33 @@ def fit(study: SheddingStudy) -> Finding | None:
         "No setting helps if the rate changes with time at liberty.",
         rows=np.arange(2 * len(study.fits)) < 2,
     )
+
+
+@RULES.rule(
+    "like with like",
+    "shedding depends on a column that --by lacks, or in which double-tagged fish are not typical",
+    mark="fish differ",
+)
+def like_with_like(study: SheddingStudy) -> Finding | None:
+    found = study.by_levels
+    if study.lacking:
+        return caution(
+            f"Shedding also differs by {in_words(study.lacking)}, which changes these estimates.",
+            changing(by=",".join([*found.by, *study.lacking])),
+        )
+    unseen = [
+        name for name in (*found.by, *found.real_terms()) if found.unseen[name] > _MOST_UNLIKE
+    ]
+    untested = [x for x in _MAY_MATTER if found.unseen.get(x, 0) > _MOST_UNLIKE]
+    matters = [x for x in unseen if x not in found.by or found.p_value < 0.05]
+    if not (names := matters or untested):
+        return passed("No column shows that the double-tagged fish are unlike the rest.")
+    said = (
+        f"{found.unseen[names[0]]:.0%} of the fish are of a {names[0]} with no double-tagged "
+        "return, and take the others' shedding."
+    )
+    remedy = f"No setting helps. Double-tag some fish of every {names[0]}."
+    if not matters:
+        return note(said, remedy)
+    overall = np.arange(2 * len(study.fits)) < 2
+    return caution(f"{said} But shedding differs by {names[0]}.", remedy, rows=overall)

@@ -84,7 +84,7 @@ def test_filters_apply_in_order_and_list_their_rows():
         "event with under 30 releases",
         "condition with under 200 releases",
         "event with no return",
-        "no tagger",
+        "tagger with under 200 releases",
     ]
 
 
@@ -197,9 +197,13 @@ def test_taggers_whose_form_varies_widen_the_draws(noted):
     assert result.estimates["se"][0] > 2 * steady.estimates["se"][0]
 
 
-def test_blanks_that_leave_most_fish_unmodelled_are_flagged(releases, failed):
-    blanks = releases.assign(quality=releases["quality"].where(releases.index % 2 == 0))
-    assert "modelled share" in failed(natmort.conditions(blanks))
+def test_a_blank_is_a_level_where_its_event_has_others(releases, failed):
+    blanks = with_rows(("e3", "A", None, 10_000, 4000), ("e3", None, "good", 10_000, 6000))
+    result = natmort.conditions(blanks, by="event,tagger,condition")
+    assert by_group(result)["e3", "A", "(none)"] == pytest.approx(0.8, abs=1e-4)
+    assert result.tables["best"].frame["level"].tolist() == ["A", "good"]
+    early = releases.assign(quality=releases["quality"].where(releases["event"] > "E0060"))
+    assert "modelled share" in failed(natmort.conditions(early))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from natmort.experiments import growth_rules, shedding_rules
 from natmort.experiments import rules as shared
 from natmort.experiments.conditions import rules as conditions
 from natmort.experiments.conditions.study import simulated_bias
-from natmort.experiments.reporting import catch_ratios, reward_rules, seeded
+from natmort.experiments.reporting import catch_rules, reward_rules, seeded
 from natmort.priors import rules as prior
 
 
@@ -199,7 +199,7 @@ CASES = {
         ),
         high_reward=9,
     ),
-    catch_ratios.enough_returns: given(table("fishery returns catch", ("a", 2, 5), ("b", 80, 9))),
+    catch_rules.enough_returns: given(table("fishery returns catch", ("a", 2, 5), ("b", 80, 9))),
     conditions.contrast: given(lambda: taggers()().assign(tagger="A")),
     conditions.best_levels: given(taggers((0, "B", 1000, 76), size=1000)),
     conditions.near_ties: given(equal_taggers),

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ import pandas as pd
 from natmort.data.formats.mfcl_writer import format_tag_file
 from natmort.data.levels import level_key
 from natmort.errors import InputError, suggest
+from natmort.experiments.assumptions import of_terms
 from natmort.experiments.conditions import rules, study, tables, wording
+from natmort.experiments.conditions.left_out import Adjusted, adjust
 from natmort.experiments.conditions.model import NoModel
 from natmort.experiments.conditions.programme import Programme, correct, fit_programme
 from natmort.experiments.conditions.releases import Releases, read_releases
@@ -41,9 +44,11 @@ def estimate_corrections(settings: ConditionsSettings) -> Result:
     releases = read_releases(settings)
     rng = np.random.default_rng(settings.seed)
     lenders = _lenders(releases, settings)
-    programmes = _fit_programmes(releases, lenders, settings, rng)
+    adjusted = _fit_programmes(releases, lenders, settings, rng)
+    programmes = [own.programme for own in adjusted]
+    joined = list(dict.fromkeys(name for own in adjusted for name in own.joined))
     groups = _correct_groups(releases, programmes, lenders, settings.draws, rng)
-    checks, marks = _judge(programmes, groups)
+    checks, marks = _judge(adjusted, groups)
     marks |= {borrower: marks[lender] for borrower, lender in lenders.items()}
     estimates, covariance = _estimates(groups, marks)
     corrections = groups.frame.assign(released=groups.released, **tables.summarise(groups.samples))
@@ -81,7 +86,10 @@ def estimate_corrections(settings: ConditionsSettings) -> Result:
         findings=wording.findings(
             estimates, corrections, list(releases.groups), programmes, lenders
         ),
-        assumptions=wording.assumptions(programmes, settings),
+        assumptions=(
+            *wording.assumptions(programmes, settings),
+            *of_terms("fish are also compared within", joined),
+        ),
         notes=(
             *rows.all_notes(),
             *wording.notes(programmes, len(rows.left_out) > len(releases.rows.left_out)),
@@ -126,14 +134,15 @@ def _fit_programmes(
     lenders: dict[str, str],
     settings: ConditionsSettings,
     rng: np.random.Generator,
-) -> list[Programme]:
+) -> list[Adjusted]:
     programmes = []
     parts = releases.cells.groupby("programme", observed=True)
     for name, cells in parts:
         if name in lenders:
             continue
         try:
-            programmes.append(fit_programme(name, cells, settings, rng))
+            fit = partial(fit_programme, name, cells, settings, rng)
+            programmes.append(adjust(cells, releases.others, fit))
         except NoModel as error:
             place = f"{releases.rows.name}, programme {name}" if name else releases.rows.name
             remedy = "check those columns, or lower --min-level and --min-event"
@@ -166,15 +175,16 @@ def _correct_groups(
     return _Groups(frame, names, released, samples, values)
 
 
-def _judge(
-    programmes: list[Programme], groups: _Groups
-) -> tuple[list[Check], dict[str, list[str]]]:
+def _judge(adjusted: list[Adjusted], groups: _Groups) -> tuple[list[Check], dict[str, list[str]]]:
     """Each programme's checks, of which those that say the same stand once, and its marks."""
     checks, marks = [], {}
-    for programme in programmes:
+    for fitted in adjusted:
+        programme = fitted.programme
         own = groups.programme == programme.name
         overall = groups.released[own] @ groups.samples[own]
-        subject = rules.Corrections(programme, float(overall[1:].std() / overall[0]))
+        subject = rules.Corrections(
+            programme, float(overall[1:].std() / overall[0]), fitted.inseparable()
+        )
         found = judge(programme.fit.converged, OF_CONVERGENCE).checks
         found += judge(subject, rules.RULES).checks
         marks[programme.name] = list(dict.fromkeys(check.mark for check in found if check.mark))

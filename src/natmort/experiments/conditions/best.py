@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from natmort.data.levels import BLANK
 from natmort.errors import InputError, suggest
 from natmort.experiments.conditions.logistic import Fit
 from natmort.experiments.conditions.model import Model
@@ -100,6 +101,7 @@ def _choose(
     def chosen(level: int, how: str, rivals: np.ndarray = family[:0]) -> Choice:
         return Choice(term, int(level), how, family, rivals)
 
+    named_level = ~np.char.endswith(term.labels[family].astype(str), BLANK)
     if len(named := np.intersect1d(named, family)):
         return chosen(named[0], NAMED)
     if len(family) == 1:
@@ -108,6 +110,6 @@ def _choose(
         good = [level for level in family if str(term.labels[level]).casefold() == GOOD]
         if good:
             return chosen(good[0], CALLED_GOOD)
-    elif len(rivals := family[released[family] >= min_best]):
+    elif len(rivals := family[(released[family] >= min_best) & named_level]):
         return chosen(rivals[effects[rivals].argmax()], HIGHEST, rivals)
-    return chosen(family[released[family].argmax()], COMMONEST)
+    return chosen(family[(released[family] * named_level).argmax()], COMMONEST)

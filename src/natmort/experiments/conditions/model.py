@@ -74,8 +74,13 @@ def merge_like_fish(fish: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     return fish.iloc[first].reset_index(drop=True).assign(**sums), cell
 
 
-def build_model(cells: pd.DataFrame, settings: ConditionsSettings) -> Model:
-    """Filter a programme's cells and make its terms (Peatman et al. 2022, section 2.2)."""
+def build_model(
+    cells: pd.DataFrame, settings: ConditionsSettings, others: Sequence[str] = ()
+) -> Model:
+    """Filter a programme's cells and make its terms (Peatman et al. 2022, section 2.2).
+
+    Like length, the `others` explain returns but are not corrected for.
+    """
     recorded = [name for name in cells if cells[name].notna().any()]
     factors = {name: cells[name].array for name in CONDITIONS if name in recorded}
     if not factors:
@@ -96,6 +101,7 @@ def build_model(cells: pd.DataFrame, settings: ConditionsSettings) -> Model:
         for name, values in factors.items()
     ]
     terms += [spline(name, cells[name].to_numpy(float), released) for name in measures]
+    terms += [_factor(name, cells[name].array, released, settings, None) for name in others]
     if "event" in settings.random:
         terms.append(_cruises(cells, released, by_vessel=vessels is not None))
     _check_size(event, terms)

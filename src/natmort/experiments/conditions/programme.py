@@ -1,5 +1,6 @@
 """Fit one programme, and turn its coefficients into corrections with their draws."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,9 +49,13 @@ class Corrected:
 
 
 def fit_programme(
-    name: str, cells: pd.DataFrame, settings: ConditionsSettings, rng: np.random.Generator
+    name: str,
+    cells: pd.DataFrame,
+    settings: ConditionsSettings,
+    rng: np.random.Generator,
+    others: Sequence[str] = (),
 ) -> Programme:
-    model = build_model(cells, settings)
+    model = build_model(cells, settings, others)
     fit = fit_logistic(model.design())
     selection: list[dict[str, Any]] = []
     if settings.select != "none":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from natmort.data.files.columns import Column
-from natmort.data.levels import as_levels
+from natmort.data.levels import as_levels, with_blank_level
 from natmort.data.records import TagRecords
 from natmort.data.tags import read_tags, require
 from natmort.errors import InputError
@@ -14,6 +14,7 @@ from natmort.experiments.conditions.model import LARGEST_ARRAY, merge_like_fish
 from natmort.experiments.conditions.settings import ConditionsSettings
 from natmort.experiments.reading import lenient, read_released, releases_of
 from natmort.experiments.rows import Rows, distinct_rows
+from natmort.inputs.release_terms import codes_of, release_terms, varies_within
 from natmort.inputs.settings import CONDITIONS
 
 _EXPERIENCE = Column("experience", "number", ("taggerexperience",), lenient=True)
@@ -24,6 +25,9 @@ _COLUMNS: tuple[Column | str, ...] = (
     *lenient("cruise", "vessel"),
     _EXPERIENCE,
 )
+_MODELLED = (*CONDITIONS, "event", "programme", "cruise", "vessel", "release_length", "experience")
+_CELL_COLUMNS = ("length", "group", "released", "returned")
+_MOST_LEVELS = 30
 _EVERY_RELEASE = {
     "programme": (), "region": (), "years": None, "species": None, "box": (), "where": (),
     "exclude": (),
@@ -41,6 +45,8 @@ class Releases:
     groups: pd.DataFrame
     # Present at least where a MULTIFAN-CL file is to be written.
     records: TagRecords | None
+    # The other columns of `cells`, by which fish of one event differ.
+    others: list[str]
 
 
 def read_releases(settings: ConditionsSettings) -> Releases:
@@ -65,6 +71,14 @@ def read_releases(settings: ConditionsSettings) -> Releases:
     factors = ["programme", "event", *CONDITIONS]
     factors += ["cruise"] * ("event" in settings.random) + ["vessel"] * settings.station_by_vessel
     fish = frame.filter(factors).astype("category")
+    event = fish.groupby(
+        list(fish.filter(["programme", "event"])), observed=True, dropna=False
+    ).ngroup()
+    fish = fish.assign(
+        **{name: _with_blanks(fish[name], event) for name in fish.filter(CONDITIONS)}
+    )
+    others = _others(rows, event.to_numpy())
+    fish = fish.assign(**others)
     if "release_length" in frame:
         fish["length"] = frame["release_length"].where(frame["release_length"] > 0)
     if settings.experience:
@@ -75,7 +89,25 @@ def read_releases(settings: ConditionsSettings) -> Releases:
     cells, cell = merge_like_fish(fish)
     if "programme" not in cells:
         cells["programme"] = pd.Categorical.from_codes(np.zeros(len(cells), dtype=int), [""])
-    return Releases(rows, cells, cell, groups, records)
+    return Releases(rows, cells, cell, groups, records, list(others))
+
+
+def _with_blanks(levels: pd.Series, event: pd.Series) -> pd.Series:
+    """A blank is a level in each event that has other levels to compare it with."""
+    if not levels.hasnans:
+        return levels
+    recorded = event.isin(event[levels.notna()].unique())
+    return with_blank_level(levels).where(recorded)
+
+
+def _others(rows: Rows, event: np.ndarray) -> dict[str, pd.Series]:
+    frame = rows.frame.drop(columns=list(_MODELLED), errors="ignore")
+    terms = release_terms(frame, frame["returned"].to_numpy(float), rows.resolution, _MOST_LEVELS)
+    return {
+        name: terms[name]
+        for name, level in codes_of(terms, but=("year", "quarter", "month", *_CELL_COLUMNS)).items()
+        if varies_within(level, event)
+    }
 
 
 def _read(settings: ConditionsSettings) -> tuple[Rows, TagRecords | None]:

@@ -1,6 +1,6 @@
 """The rules on one programme's corrections."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ _MOST_UNMODELLED = 0.25
 _MOST_DISPERSION = 2.0
 # A share of the correction, or of the releases, that is too small to move M.
 _NEGLIGIBLE = 0.02
+_ALWAYS_MATTER = ("reward", "tag_type", "tags_released", "region", "sex")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Corrections:
     programme: Programme
     # Of the programme's overall correction, as a share of it.
     error: float
+    # Each other column that one of the conditions wholly decides, with that condition.
+    inseparable: Sequence[tuple[str, str]]
 
 
 RULES = Rulebook[Corrections]()
@@ -215,3 +218,19 @@ def experience(corrections: Corrections) -> Finding | None:
                 changing("Drop {}, as Peatman et al. (2022) did.", experience=None),
             )
     return None
+
+
+@RULES.rule(
+    "like with like",
+    "another column, such as the reward, always goes with the tagger",
+    mark="unlike fish compared",
+)
+def like_with_like(corrections: Corrections) -> Finding:
+    if not (pairs := corrections.inseparable):
+        return passed("No other column goes wholly with a condition.")
+    name, condition = max(pairs, key=lambda pair: pair[0] in _ALWAYS_MATTER)
+    return (caution if name in _ALWAYS_MATTER else note)(
+        f"Each {condition} has only one {name}, so any effect of {name} on return is taken for "
+        f"one of {condition}.",
+        f"If it has one, select the releases of one {name} with --where.",
+    )

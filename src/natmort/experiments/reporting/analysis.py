@@ -6,7 +6,7 @@ from natmort.data.files.columns import STANDARD
 from natmort.data.files.tables import read_table
 from natmort.data.formats.liberty import LIBERTY
 from natmort.errors import InputError
-from natmort.experiments.reporting import catch_ratios, reward_rules, seeded
+from natmort.experiments.reporting import catch_rules, reward_rules, seeded
 from natmort.experiments.reporting.catch_ratios import from_catch_ratios
 from natmort.experiments.reporting.rewards import from_rewards
 from natmort.experiments.reporting.seeded import from_seeded_tags
@@ -15,7 +15,7 @@ from natmort.experiments.settings import ReportingSettings
 from natmort.inference.result import Result
 from natmort.settings import flag_name, split_pairs
 
-RULEBOOKS = (OF_DATES, OF_CONVERGENCE, seeded.RULES, reward_rules.RULES, catch_ratios.RULES)
+RULEBOOKS = (OF_DATES, OF_CONVERGENCE, seeded.RULES, reward_rules.RULES, catch_rules.RULES)
 _STUDIES = {"seeded": from_seeded_tags, "rewards": from_rewards, "catch-ratio": from_catch_ratios}
 _ONLY_FOR = {
     "high_reward": "rewards",

@@ -16,18 +16,17 @@ from natmort.data.times import PERIODS_PER_YEAR
 from natmort.errors import InputError, suggest
 from natmort.experiments.assumptions import from_setting, of_method
 from natmort.experiments.reading import returns_of
+from natmort.experiments.reporting.catch_rules import RULES, Ratios
 from natmort.experiments.reporting.estimators import fit_catch_ratios
 from natmort.experiments.rows import Rows
 from natmort.experiments.rules import judged
 from natmort.experiments.settings import ReportingSettings
 from natmort.inference.intervals import from_log_scale
 from natmort.inference.result import Result, Table, estimates_table
-from natmort.inference.rules import Finding, Rulebook, listing, note, passed
 from natmort.inference.uncertain import Z95
+from natmort.inputs.release_terms import codes_of, release_terms
 
-# Its subject has a row for each ratio.
-RULES = Rulebook[pd.DataFrame]()
-_FEW_RETURNS = 5
+_MOST_LEVELS = 60
 _PERIODS = tuple(PERIODS_PER_YEAR)
 _RETURNS = Column(
     "returns", "number", ("returned", "recaptures", "recaptured", "recoveries"), True, ("tags",)
@@ -74,12 +73,13 @@ def from_catch_ratios(settings: ReportingSettings) -> Result:
         )
     )
     converged = all(one.converged for one in comparisons)
+    study = Ratios(compared, reference, *_each_return(rows))
     ratios = rates[[*factors, "returns", "catch", "return_ratio", "catch_ratio", "dispersion"]]
     return Result(
         command="reporting",
         estimates=estimates,
         covariance=covariance,
-        checks=(*rows.checks, *judged(estimates, converged, compared, RULES)),
+        checks=(*rows.checks_for(()), *judged(estimates, converged, study, RULES)),
         converged=converged,
         returned=float(rates.groupby("mixing", dropna=False)["returns"].sum().max()),
         findings=(
@@ -170,7 +170,9 @@ def _from_tags(settings: ReportingSettings) -> tuple[Rows, pd.DataFrame]:
         for when, fishery in ((cells["period"], cells["fishery"]), (period, rows.frame["fishery"]))
     )
     place = listed.get_indexer(caught)
-    rows = rows.assign(place=place).without(place < 0, "no catch for its fishery and period")
+    rows = rows.assign(place=place, period=period).without(
+        place < 0, "no catch for its fishery and period"
+    )
     parts = []
     settings.usage.use("mixing_quarters")
     for quarters in settings.mixing_quarters:
@@ -178,6 +180,17 @@ def _from_tags(settings: ReportingSettings) -> tuple[Rows, pd.DataFrame]:
         returns = np.bincount(mixed["place"], mixed["count"], len(cells))
         parts.append(cells.assign(mixing=quarters, returns=returns))
     return rows, pd.concat(parts, ignore_index=True)
+
+
+def _each_return(rows: Rows) -> tuple[pd.DataFrame | None, dict[str, np.ndarray]]:
+    """Those of a tag file, with their level of each column of the releases."""
+    if rows.released.empty:
+        return None, {}
+    released, returns = rows.released, rows.frame
+    known = release_terms(released, released["returned"].to_numpy(), rows.resolution, _MOST_LEVELS)
+    terms = release_terms(returns, np.zeros(len(returns)), rows.resolution, _MOST_LEVELS)
+    terms = {name: own for name, own in terms.items() if name in known}
+    return returns.assign(fishery=returns["fishery"].str.lower()), codes_of(terms, but=("event",))
 
 
 def _reference(returns: pd.Series, named: str | None, rows: Rows) -> str:
@@ -236,18 +249,6 @@ def _dispersion(returns: np.ndarray, expected: np.ndarray) -> float:
     freedom = cells.sum() - cells.any(axis=0).sum() - cells.any(axis=1).sum() + 1
     pearson = ((returns - expected)[cells] ** 2 / expected[cells]).sum()
     return max(float(pearson / freedom), 1.0) if freedom >= 3 else 1.0
-
-
-@RULES.rule("returns", f"one side of a catch ratio has under {_FEW_RETURNS} returns")
-def enough_returns(rates: pd.DataFrame) -> Finding:
-    names = [
-        row.fishery if pd.isna(row.mixing) else f"{row.fishery} at mixing {row.mixing:g}"
-        for row in rates.itertuples()
-    ]
-    if (few := (rates["fewest"] < _FEW_RETURNS).to_numpy()).any():
-        message = f"Under {_FEW_RETURNS} returns on one side of {listing(names, few)}."
-        return note(message, "Read the interval, or group fisheries with --fisheries.")
-    return passed(f"Every ratio has {_FEW_RETURNS} returns or more on each side.")
 
 
 def _notes(factors: list[str]) -> list[str]:

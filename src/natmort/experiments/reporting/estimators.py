@@ -38,6 +38,13 @@ class RewardStrata:
     high_released: np.ndarray
     high_returned: np.ndarray
 
+    @property
+    def has_both(self) -> np.ndarray:
+        return (self.standard_released > 0) & (self.high_released > 0)
+
+    def shared(self) -> "RewardStrata":
+        return RewardStrata(*(values[self.has_both] for values in vars(self).values()))
+
 
 def reward_ratios(strata: RewardStrata, members: np.ndarray) -> Intervals:
     """The standard tags' return rate over the high-reward tags', for sets of strata.

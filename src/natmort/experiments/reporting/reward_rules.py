@@ -8,21 +8,19 @@ import pandas as pd
 from scipy.special import stdtr
 
 from natmort.experiments.reporting.estimators import RewardStrata, reward_ratios
+from natmort.experiments.reporting.like_with_like import Likeness
 from natmort.experiments.rows import level_labels
 from natmort.inference.intervals import Intervals, standard_errors
 from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
 from natmort.inputs.rewards import amount_of
-from natmort.inputs.tag_loss import TAGS, tag_counts
 
 _FEW_RETURNS = 10
-_MOST_MORE_TAGS = 0.1
 _TREND_P, _MOST_CHANGE, _FEWEST_YEARS = 0.01, 1.25, 4
 
 
 @dataclass(frozen=True)
 class RewardStudy:
-    fish: pd.DataFrame
-    standard: Sequence[str]
+    likeness: Likeness
     high: Sequence[str]
     # Each reward's return rate over the high one's.
     rewards: pd.DataFrame
@@ -78,20 +76,34 @@ def bounds(study: RewardStudy) -> Finding:
 @RULES.rule("tags on a fish", "high-reward fish had more or fewer tags than standard ones")
 def tags_on_fish(study: RewardStudy) -> Finding | None:
     """A fish with two tags is lost less often, which the ratio would take for reporting."""
-    if TAGS not in (fish := study.fish):
+    if (tags := study.likeness.unlike_tags) is None:
         return None
-    tags = np.nan_to_num(tag_counts(fish[TAGS]), nan=1)
-    low, top = (
-        np.average(tags, weights=fish["count"] * fish["reward"].isin(kind))
-        for kind in (study.standard, study.high)
-    )
-    said = f"Standard fish had {low:.2g} tags on average, and high-reward fish {top:.2g}."
-    if abs(top - low) <= _MOST_MORE_TAGS:
-        return passed(said)
     return caution(
-        f"{said} The ratio of their returns then includes shedding, and is no reporting rate.",
-        f"Compare fish with the same number of tags, as with --where {TAGS}=1.",
+        f"Standard fish had {tags[0]:.2g} tags on average, and high-reward fish {tags[1]:.2g}. The "
+        "ratio of their returns then includes shedding, and is no reporting rate.",
+        "No setting helps. It needs fish of both rewards with the same number of tags.",
     )
+
+
+@RULES.rule(
+    "like with like",
+    "the two rewards went on different fish, as in different regions",
+    mark="unlike fish compared",
+)
+def like_with_like(study: RewardStudy) -> Finding:
+    like = study.likeness
+    if like.preventing:
+        return caution(
+            f"No {listing(like.preventing)} has both rewards among the releases of one year. So "
+            "what differs between those fish is taken for reporting.",
+            "No setting helps. It needs both rewards on fish of the same kind.",
+        )
+    if like.untested:
+        return note(
+            f"Each {listing(like.untested)} has only one of the rewards.",
+            "The rate stands if that does not change which fish are caught or keep their tags.",
+        )
+    return passed("The two rewards are compared on fish that are alike.")
 
 
 @RULES.rule("trend", "rates by year of release clearly rise or fall, by over a quarter")

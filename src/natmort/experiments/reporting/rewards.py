@@ -9,9 +9,10 @@ from scipy.special import chdtrc
 
 from natmort.data.records import FATES
 from natmort.errors import InputError, suggest
-from natmort.experiments.assumptions import from_setting, of_method
+from natmort.experiments.assumptions import from_setting, in_words, of_method, of_terms
 from natmort.experiments.reading import FATES_AND_UNKNOWN, lenient, read_released
 from natmort.experiments.reporting.estimators import RewardStrata, reward_ratios
+from natmort.experiments.reporting.like_with_like import likeness_of
 from natmort.experiments.reporting.reward_rules import RULES, RewardStudy
 from natmort.experiments.rows import Rows, distinct_rows, level_labels
 from natmort.experiments.settings import ReportingSettings
@@ -22,6 +23,8 @@ from natmort.inference.uncertain import Z95
 from natmort.inputs.reporting import reporting_given
 from natmort.inputs.rewards import amount_of, same_reward
 
+# Each row's finer stratum, under a name that no header can have.
+_LIKE = "\0like"
 _REFERENCE = (
     "Greenland, S. and Robins, J.M. (1985). Estimation of a common effect parameter from sparse "
     "follow-up data. Biometrics 41, 55–68."
@@ -29,7 +32,7 @@ _REFERENCE = (
 
 
 def from_rewards(settings: ReportingSettings) -> Result:
-    columns = [*lenient("release_length", "tag_type", "sex", "tags_released"), "reward"]
+    columns = [*lenient("release_length"), "reward"]
     by_fate = "fate" in map(str.lower, settings.by)
     rows = read_released(settings, columns, one_species=True, by_fate=by_fate)
     if "reward" not in rows.frame:
@@ -40,6 +43,10 @@ def from_rewards(settings: ReportingSettings) -> Result:
     labels = list(rows.frame["reward"].cat.remove_unused_categories().cat.categories)
     high = _named(settings.high_reward, labels, "--high-reward")
     standard = _standard(settings.standard_reward, labels, high)
+    kinds = (rows.frame["reward"].isin(kind).to_numpy() for kind in (standard, high))
+    like = likeness_of(rows.frame, _strata(rows, by)[1], *kinds, rows.resolution)
+    if like.joined:
+        rows = rows.assign(**{_LIKE: like.stratum})
     rewards = _each_reward(rows, labels, high, by)
     if by_fate:
         rewards["released"] /= len(FATES_AND_UNKNOWN)
@@ -68,7 +75,7 @@ def from_rewards(settings: ReportingSettings) -> Result:
         )
     # A level with no high-reward return has no estimate.
     known = (fitted["high_returned"] > 0).to_numpy()
-    dispersion = _dispersion(counts)
+    dispersion = max(_dispersion(counts), like.dispersion)
     ratios = _widen_overall(reward_ratios(counts, members[known]), dispersion)
     if by_fate:
         ratios = _with_unknown_fates(ratios, counts, strata["fate"].isin(FATES).to_numpy())
@@ -77,18 +84,19 @@ def from_rewards(settings: ReportingSettings) -> Result:
         factors[known].assign(quantity="reporting", **replace(ratios, **capped).columns())
     )
     years = strata["year"].to_numpy(float) if "year" in strata else None
-    study = RewardStudy(
-        rows.frame, standard, high, rewards, fitted[known], list(levels), ratios, counts, years
-    )
+    study = RewardStudy(like, high, rewards, fitted[known], list(levels), ratios, counts, years)
     judgement = judge(study, RULES)
     judgement.mark_rows(estimates)
-    overall = estimates.iloc[0]
+    overall, within = (
+        estimates.iloc[0],
+        [*strata.columns.drop(_LIKE, errors="ignore"), *like.joined],
+    )
     names = {"standard": ", ".join(standard), "high": ", ".join(high)}
     result = Result(
         command="reporting",
         estimates=estimates,
         covariance=ratios.covariance,
-        checks=(*rows.checks, *judgement.checks),
+        checks=(*rows.checks_for(list(levels)), *judgement.checks),
         released=float(fitted[["standard_released", "high_released"]].iloc[0].sum()),
         returned=float(rows.frame["returned"].sum()),
         dispersion=dispersion if dispersion > 1 else None,
@@ -103,14 +111,19 @@ def from_rewards(settings: ReportingSettings) -> Result:
                 settings, "standard_reward", "standard tags", f"reward {names['standard']}"
             ),
             of_method("tags of each reward", "caught at the same rate, within a year of release"),
+            *of_terms("tags are also compared within", like.joined),
         ),
         notes=(*rows.all_notes(), *_notes(rows, factors[~known], dispersion)),
         methods=(
             f"The reporting rate of tags with reward {names['standard']} was estimated as their "
             f"return rate over that of tags with reward {names['high']}, which were taken as "
-            f"always reported. Strata of {' and '.join(strata) or 'all releases'} were pooled by "
+            f"always reported. Strata of {in_words(within) or 'all releases'} were pooled by "
             "the Mantel–Haenszel ratio, with the variance of Greenland and Robins (1985)"
-            + f", multiplied by {dispersion:.2f} for variation between strata" * (dispersion > 1)
+            + (
+                f", multiplied by {dispersion:.2f} for variation between strata"
+                if dispersion > 1
+                else ""
+            )
             + ". Rates were capped at 1."
         ),
         references=(_REFERENCE,),
@@ -159,6 +172,7 @@ def _standard(names: Sequence[str], labels: list[str], high: list[str]) -> list[
 def _strata(rows: Rows, by: Sequence[str]) -> tuple[pd.DataFrame, np.ndarray]:
     """Tags are compared within release year, since their time at risk and the fishing differ."""
     columns = rows.grouping([*["year"] * ("time" in rows.frame), *by])
+    columns = columns.assign(**rows.frame.filter([_LIKE]))
     if columns.shape[1]:
         return distinct_rows(columns)
     return pd.DataFrame(index=[0]), np.zeros(len(rows.frame), dtype=int)
@@ -179,8 +193,7 @@ def _counts(
 def _comparable(rows: Rows, standard: list[str], high: list[str], by: Sequence[str]) -> Rows:
     rows = rows.without(~rows.frame["reward"].isin([*standard, *high]), "another reward")
     _, stratum = _strata(rows, by)
-    counts = _counts(rows.frame, stratum, standard, high)
-    alone = (counts.standard_released == 0) | (counts.high_released == 0)
+    alone = ~_counts(rows.frame, stratum, standard, high).has_both
     if alone.all():
         raise InputError(
             f"{rows.name}: rewards {', '.join(standard)} and {', '.join(high)} were never released "
@@ -194,11 +207,9 @@ def _each_reward(rows: Rows, labels: list[str], high: list[str], by: Sequence[st
     _, stratum = _strata(rows, by)
     table = []
     for label in sorted(labels, key=lambda label: np.nan_to_num(amount_of(label), nan=-1)):
-        counts = _counts(rows.frame, stratum, [label], high)
-        both = (counts.standard_released > 0) & (counts.high_released > 0)
-        shared = RewardStrata(*(values[both] for values in vars(counts).values()))
+        shared = _counts(rows.frame, stratum, [label], high).shared()
         if shared.high_returned.any():
-            ratio = reward_ratios(shared, np.ones((1, both.sum())))
+            ratio = reward_ratios(shared, np.ones((1, len(shared.high_returned))))
             limits = {"lower": ratio.lower[0], "upper": ratio.upper[0]} if label not in high else {}
             released, returned = shared.standard_released.sum(), shared.standard_returned.sum()
             row = {"reward": label, "released": released, "returned": returned}

@@ -5,38 +5,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.special import chdtrc, expit
+from scipy.special import chdtrc
 
 from natmort.errors import InputError
-from natmort.experiments.assumptions import from_setting, of_method
+from natmort.experiments.assumptions import from_setting, in_words, of_method, of_terms
 from natmort.experiments.proportions import wilson_limits
 from natmort.experiments.reading import lenient, read_released
 from natmort.experiments.reporting.estimators import fit_logistic
-from natmort.experiments.rows import Rows, level_labels
+from natmort.experiments.reporting.seeded_model import SEPARATED, Covariates, SeededFit, fit_seeded
+from natmort.experiments.rows import level_labels
 from natmort.experiments.rules import judged
 from natmort.experiments.settings import ReportingSettings
 from natmort.inference.intervals import Intervals, invert, quantile_95
 from natmort.inference.result import Result, Table, estimates_table
-from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed
+from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
 from natmort.inference.uncertain import Z95
 from natmort.inputs.reporting import reporting_given
 
 _FEW_TAGS = 20
-# With fewer, the spread between seeding trials is itself too poorly known.
-_FEWEST_EVENTS = 5
-_SEPARATED = 1e-5
 _REFERENCE = (
     "Wilson, E.B. (1927). Probable inference, the law of succession, and statistical inference. "
     "Journal of the American Statistical Association 22, 209–212."
 )
-
-
-@dataclass(frozen=True)
-class _Covariates:
-    design: np.ndarray
-    # For each column of the design, its covariate and its level.
-    terms: list[str]
-    levels: list[str]
 
 
 @dataclass(frozen=True)
@@ -45,24 +35,29 @@ class _Study:
     names: list[str]
     rate: np.ndarray
     seeded: np.ndarray
-    design: np.ndarray
+    fit: SeededFit
+    # Columns that matter, and that the user's own --by leaves out.
+    lacking: list[str]
 
 
 RULES = Rulebook[_Study]()
 
 
 def from_seeded_tags(settings: ReportingSettings) -> Result:
-    columns = lenient("fishery", "tag_type", "release_length", "event", "vessel")
+    columns = lenient("fishery", "release_length")
     rows = read_released(settings, columns, one_species=False).with_values(settings.by)
     if rows.frame.empty:
         raise InputError(f"{rows.name} has no usable seeded tag{rows.reasons()}; add some")
-    seeded, returned = (rows.frame[name].to_numpy(float) for name in ("count", "returned"))
-    levels, level = rows.levels(settings.by)
-    covariates = _covariates(rows, settings)
-    optimum = fit_logistic(covariates.design, seeded, returned)
+    fit, mattering = fit_seeded(rows, settings.by)
+    (seeded, returned), covariates, optimum, share = (
+        fit.counts,
+        fit.covariates,
+        fit.optimum,
+        fit.share,
+    )
+    levels, level = rows.levels(fit.by)
     assert optimum.evaluation.information is not None
     covariance, _ = invert(optimum.evaluation.information)
-    share = expit(covariates.design @ optimum.parameters)
 
     # Row 0 is all tags; the rest are the levels.
     places = np.r_[np.zeros(len(seeded), dtype=int), (level + 1)[level >= 0]]
@@ -72,14 +67,15 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
     rate = members @ (seeded * share) / totals
     slopes = members @ (covariates.design * (seeded * share * (1 - share))[:, None])
     slopes /= totals[:, None]
-    dispersion, events = _dispersion(rows, share, len(optimum.parameters))
+    dispersion, events, between = fit.dispersion()
     intervals = _intervals(rate, dispersion * slopes @ covariance @ slopes.T, totals, events)
 
     factors = levels.reindex(range(-1, len(levels))).reset_index(drop=True)
     estimates = estimates_table(factors.assign(quantity="reporting", **intervals.columns()))
     fitted = factors.assign(seeded=totals, observed=members @ returned, expected=rate * totals)
     fitted["residual"] = fitted["observed"] - fitted["expected"]
-    study = _Study(["all tags", *level_labels(levels)], rate, totals, covariates.design)
+    lacking = [name for name in mattering if name not in fit.by]
+    study = _Study(["all tags", *level_labels(levels)], rate, totals, fit, lacking)
     tables = {"fitted": Table("Seeded tags returned", fitted), **rows.left_out_tables()}
     tests = _tests(covariates, seeded, returned, optimum.evaluation.value, dispersion)
     if len(tests):
@@ -96,7 +92,7 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
         command="reporting",
         estimates=estimates,
         covariance=intervals.covariance,
-        checks=(*rows.checks, *judged(estimates, optimum.converged, study, RULES)),
+        checks=(*rows.checks_for(fit.by), *judged(estimates, optimum.converged, study, RULES)),
         converged=optimum.converged,
         released=float(seeded.sum()),
         returned=float(returned.sum()),
@@ -110,10 +106,17 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
         ),
         assumptions=(
             of_method("seeded tags", "found and reported as readily as tags on live fish"),
-            from_setting(settings, "by", "the rate differs by", ", ".join(levels) or "nothing"),
+            *(
+                of_terms("the rate differs by", [] if settings.by else fit.by)
+                or [
+                    from_setting(
+                        settings, "by", "the rate differs by", ", ".join(levels) or "nothing"
+                    )
+                ]
+            ),
         ),
-        notes=(*rows.all_notes(), *_notes(list(levels), dispersion)),
-        methods=_methods(seeded.sum(), list(levels), dispersion),
+        notes=(*rows.all_notes(), *_notes(list(levels), dispersion, between)),
+        methods=_methods(seeded.sum(), list(levels), dispersion, between),
         references=(_REFERENCE,),
         tables=tables,
         details={"by": list(levels)},
@@ -121,45 +124,11 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
     return replace(result, _gives={"reporting": reporting_given(result, list(levels), None)})
 
 
-def _covariates(rows: Rows, settings: ReportingSettings) -> _Covariates:
-    """An intercept, a slope for length, and for any other column each level but the first."""
-    columns, terms, levels = [np.ones(len(rows.frame))], ["intercept"], [""]
-    for name, values in rows.grouping(settings.by).items():
-        if name == "length":
-            length = rows.frame["release_length"].to_numpy()
-            added = {"per 10 cm": (length - np.average(length, weights=rows.frame["count"])) / 10}
-        else:
-            codes, labels = pd.factorize(values, sort=True)
-            added = {str(label): codes == code for code, label in enumerate(labels) if code}
-        columns += list(added.values())
-        terms += [str(name)] * len(added)
-        levels += list(added)
-    return _Covariates(np.column_stack(columns), terms, levels)
-
-
-def _dispersion(rows: Rows, share: np.ndarray, parameters: int) -> tuple[float, int | None]:
-    """How much more than by chance the trials differ, and the degrees of freedom if they do.
-
-    Tags seeded in one trip pass through the same hands, and so share a fate.
-    """
-    frame = rows.frame
-    if "event" not in frame:
-        return 1.0, None
-    expected = frame["count"] * share
-    parts = {"residual": frame["returned"] - expected, "variance": expected * (1 - share)}
-    sums = pd.DataFrame(parts).groupby(frame["event"], observed=True).sum()
-    sums = sums[sums["variance"] > _SEPARATED]
-    if len(sums) < _FEWEST_EVENTS or (freedom := len(sums) - parameters) < 2:
-        return 1.0, None
-    dispersion = float((sums["residual"] ** 2 / sums["variance"]).sum() / freedom)
-    return (dispersion, freedom) if dispersion > 1 else (1.0, None)
-
-
 def _intervals(
     rate: np.ndarray, covariance: np.ndarray, seeded: np.ndarray, freedom: int | None
 ) -> Intervals:
     """Score intervals, for the number of independent tags that would give each variance."""
-    at_end = np.minimum(rate, 1 - rate) < _SEPARATED
+    at_end = np.minimum(rate, 1 - rate) < SEPARATED
     rate = np.where(at_end, np.rint(rate), rate)
     variance = covariance.diagonal() * (quantile_95(freedom) / Z95) ** 2
     trials = np.where(at_end, seeded, rate * (1 - rate) / np.maximum(variance, 1e-300))
@@ -170,7 +139,7 @@ def _intervals(
 
 
 def _tests(
-    covariates: _Covariates, seeded: np.ndarray, returned: np.ndarray, nll: float, dispersion: float
+    covariates: Covariates, seeded: np.ndarray, returned: np.ndarray, nll: float, dispersion: float
 ) -> pd.DataFrame:
     """A likelihood-ratio test of each covariate, given the others."""
     tests = []
@@ -186,7 +155,7 @@ def _tests(
 
 @RULES.rule("separation", "all or none of some seeded tags came back", mark="all or none returned")
 def separation(study: _Study) -> Finding:
-    at_end = np.minimum(study.rate, 1 - study.rate) < _SEPARATED
+    at_end = np.minimum(study.rate, 1 - study.rate) < SEPARATED
     if not at_end.any():
         return passed("Every rate rests on tags that were returned and tags that were not.")
     # A table of the returned tags alone looks like this.
@@ -207,13 +176,38 @@ def sample_size(study: _Study) -> Finding:
 
 @RULES.rule("confounding", "covariates of seeded tags always go together")
 def confounding(study: _Study) -> Finding:
-    if np.linalg.matrix_rank(study.design) == study.design.shape[1]:
+    design = study.fit.covariates.design
+    if np.linalg.matrix_rank(design) == design.shape[1]:
         return passed("The covariates can be told apart.")
     remedy = "The rates stand, but the coefficients do not: drop a column from --by."
     return note("Some covariates always go together.", remedy)
 
 
-def _notes(by: list[str], dispersion: float) -> list[str]:
+@RULES.rule(
+    "like with like",
+    "the rate of seeded tags depends on a column that it lacks",
+    mark="tags differ",
+)
+def like_with_like(study: _Study) -> Finding:
+    if study.lacking:
+        return caution(
+            f"The rate also differs by {in_words(study.lacking)}, so each of these is a mean over "
+            "the tags that happened to be seeded.",
+            changing(by=",".join([*study.fit.by, *study.lacking])),
+        )
+    if unlike := study.fit.few_and_unlike():
+        return caution(
+            f"The rate differs by {unlike[0]}, and the interval does not allow for that. It is "
+            "right only if tags were seeded in proportion to the catch.",
+            changing(
+                "See each rate with {}, and weight them by catch.",
+                by=",".join([*study.fit.by, unlike[0]]),
+            ),
+        )
+    return passed("No other column changes the rate.")
+
+
+def _notes(by: list[str], dispersion: float, between: str) -> list[str]:
     notes = ["Every row is taken as a tag seeded into a catch, and as easy to find as a real one."]
     if by:
         notes.append("The overall rate is weighted by the tags seeded, not by the catch.")
@@ -221,14 +215,15 @@ def _notes(by: list[str], dispersion: float) -> list[str]:
         notes.append("Length has one slope; a row's length is the lower edge of a 10 cm class.")
     if dispersion > 1:
         notes.append(
-            f"Events differ {dispersion:.2f} times more than by chance; errors allow for it."
+            f"Levels of {between} differ {dispersion:.2f} times more than by chance; errors allow "
+            "for it."
         )
     return notes
 
 
-def _methods(seeded: float, by: list[str], dispersion: float) -> str:
+def _methods(seeded: float, by: list[str], dispersion: float, between: str) -> str:
     model = f", by logistic regression on {', '.join(by)}" if by else ""
-    widened = f", widened for a dispersion of {dispersion:.2f} between events" * (dispersion > 1)
+    widened = f", widened for a dispersion of {dispersion:.2f} by {between}" if between else ""
     return (
         f"The reporting rate was estimated from the returns of {seeded:,.0f} tags seeded into "
         f"catches{model}. Intervals are score intervals (Wilson 1927){widened}."
