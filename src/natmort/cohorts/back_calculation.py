@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from natmort.cohorts.stick import STICK_SIZE, Schedule
+from natmort.inference.blocks import Block, Blocks
 
 # The log of the sd of other studies' M, which follows the stick among the parameters.
 OTHER_SD = STICK_SIZE
@@ -61,23 +62,24 @@ class Cohorts:
         """The greatest age at which a fish was released or returned."""
         return int(max(self.age.max(), self.cells.age.max(initial=0)))
 
-    # Where each kind of parameter lies: log reporting rates, then by tag type the log of the
-    # share that keeps its tag at release, and the rate at which tags are lost.
-    @property
+    @cached_property
+    def blocks(self) -> Blocks:
+        """Reporting rates are logs. So is the share of each tag type that is kept at release."""
+        sizes = {"stick": STICK_SIZE, "other_sd": 1, "reporting": self.rates}
+        sizes |= {"kept": self.tag_types, "loss_rate": self.tag_types}
+        return Blocks([Block(x, np.full(n, -10.0), np.full(n, 10.0)) for x, n in sizes.items()])
+
+    @cached_property
     def reporting(self) -> np.ndarray:
-        return OTHER_SD + 1 + np.arange(self.rates)
+        return np.r_[self.blocks.place("reporting")]
 
-    @property
+    @cached_property
     def kept(self) -> np.ndarray:
-        return OTHER_SD + 1 + self.rates + np.arange(self.tag_types)
+        return np.r_[self.blocks.place("kept")]
 
-    @property
+    @cached_property
     def loss_rate(self) -> np.ndarray:
-        return self.kept + self.tag_types
-
-    @property
-    def size(self) -> int:
-        return OTHER_SD + 1 + self.rates + 2 * self.tag_types
+        return np.r_[self.blocks.place("loss_rate")]
 
 
 @dataclass(frozen=True)

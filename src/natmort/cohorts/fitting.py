@@ -97,7 +97,7 @@ class Problem:
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """Of every parameter, free or not."""
-        lower, upper = np.full((2, len(self.values)), [[-10.0], [10.0]])
+        lower, upper = self.model.cohorts.blocks.bounds
         lower[EVERY_LEVEL], upper[EVERY_LEVEL] = self.lowest_m, M_BOUNDS[1]
         rates = self.model.cohorts.reporting
         lower[rates], upper[rates] = np.log(LOWEST_REPORTING), 0.0

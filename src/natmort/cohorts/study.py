@@ -59,7 +59,10 @@ class Study:
     @property
     def input_covariance(self) -> np.ndarray:
         cohorts = self.cohorts
-        covariance, losses = np.zeros((cohorts.size,) * 2), np.r_[cohorts.kept, cohorts.loss_rate]
+        covariance, losses = (
+            np.zeros((len(cohorts.blocks),) * 2),
+            np.r_[cohorts.kept, cohorts.loss_rate],
+        )
         covariance[np.ix_(cohorts.reporting, cohorts.reporting)] = self.rates.covariance
         covariance[np.ix_(losses, losses)] = self.losses.covariance
         return covariance
@@ -127,10 +130,10 @@ def _problem(study: Study) -> Problem:
     oldest = [cohorts.oldest + 2, *(other_m.age if other_m else ())]
     years = [*study.settings.breaks, study.samples.oldest if study.samples else 0.0]
     ages = max(*oldest, in_steps(np.array(years), step).max() + 1) + 1
-    values = np.zeros(cohorts.size)
+    given = {"reporting": np.log(study.rates.table["value"].to_numpy())}
+    given |= {"kept": np.log(study.losses.kept), "loss_rate": study.losses.rate}
+    values = cohorts.blocks.joined(given)
     values[BREAKS] = np.array(study.settings.breaks or (0.0, 0.0, ages * step)) / step
-    values[cohorts.reporting] = np.log(study.rates.table["value"])
-    values[cohorts.kept], values[cohorts.loss_rate] = np.log(study.losses.kept), study.losses.rate
     if other_m is not None:
         values[OTHER_SD] = np.log(max(other_m.m.mean(), 0.01))
     free = tuple(study.places_of(rows) for rows in study.rates.free)

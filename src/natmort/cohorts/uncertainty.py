@@ -6,6 +6,7 @@ spread of the data is measured apart from it (a sandwich estimator).
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -16,6 +17,7 @@ from natmort.cohorts.likelihood import SMALLEST_SIGMA
 from natmort.cohorts.stick import BREAKS
 from natmort.inference.eigen import symmetric_eigen
 from natmort.inference.intervals import invert
+from natmort.inference.jackknife import jackknife
 
 FEWEST_EVENTS = 10
 
@@ -53,7 +55,7 @@ def uncertainty_of(
     from_tags, dispersion, freedom = _from_cohorts(fit, inverse)
     events = fit.problem.model.cohorts.releases["event"].nunique()
     if events >= FEWEST_EVENTS:
-        from_tags = _at_least(from_tags, _from_events(fit, matrix, information + np.diag(vague)))
+        from_tags = _at_least(from_tags, _from_events(fit, inverse))
     scores, sex_ratio_dispersion = auxiliary_scores(fit, inverse)
     covariance = from_tags + inverse @ (scores + np.diag(vague)) @ inverse
     if not positive_definite:
@@ -91,7 +93,7 @@ def _from_cohorts(fit: Fit, inverse: np.ndarray) -> tuple[np.ndarray, float, flo
     return dispersion * pull.T @ (variance[:, None] * pull), dispersion, float(freedom)
 
 
-def _from_events(fit: Fit, matrix: np.ndarray, information: np.ndarray) -> np.ndarray:
+def _from_events(fit: Fit, inverse: np.ndarray) -> np.ndarray:
     """The jackknife over release events, by one Newton step for each event left out."""
     cohorts, back, term = fit.problem.model.cohorts, fit.state.back, fit.state.terms["tags"]
     releases, returns = cohorts.releases, cohorts.returns
@@ -100,21 +102,15 @@ def _from_events(fit: Fit, matrix: np.ndarray, information: np.ndarray) -> np.nd
     share = coo_array((shares, (releases["event"], releases["cohort"])), shape).tocsr()
     raised = returns["count"] * back.raising[cohorts.cells.of_return]
     numbers = coo_array((raised, (returns["event"], returns["cohort"])), shape).tocsr()
-    slopes = term.slopes @ matrix
-    pull = slopes / term.sd[:, None]
+    pull = term.slopes / term.sd[:, None]
     scores = numbers @ pull - share @ (back.tagged[:, None] * pull)
     scores -= np.outer(share.sum(axis=1) / shape[1], scores.sum(axis=0))
-    whole = matrix.T @ information @ matrix
-    # An event that holds all that is known of a parameter must not make the matrix singular.
-    whole += np.diag(1e-9 * whole.diagonal() + 1e-12)
-    shifts = np.zeros_like(scores)
-    for event in range(shape[0]):
-        own = slice(share.indptr[event], share.indptr[event + 1])
-        rows = slopes[share.indices[own]]
-        shifts[event] = np.linalg.solve(
-            whole - 0.95 * rows.T * share.data[own] @ rows, scores[event]
-        )
-    return (1 - 1 / shape[0]) * matrix @ shifts.T @ shifts @ matrix.T
+    every, shares_of_events = np.arange(len(inverse)), []
+    for score, (start, stop) in zip(scores, pairwise(share.indptr), strict=True):
+        rows = term.slopes[share.indices[start:stop]]
+        # An event that holds all that is known of a parameter must not move it without limit.
+        shares_of_events.append((every, score, 0.95 * rows.T * share.data[start:stop] @ rows))
+    return jackknife(shares_of_events, inverse, np.eye(len(inverse))).covariance
 
 
 def _at_least(first: np.ndarray, second: np.ndarray) -> np.ndarray:
