@@ -15,6 +15,12 @@ def tagging_programme():
 
 
 @pytest.fixture(scope="session")
+def uneven():
+    """The benchmark's studies of fish that are, or are not, alike."""
+    return runpy.run_path(str(_GENERATOR.with_name("like_with_like.py")))
+
+
+@pytest.fixture(scope="session")
 def ocean():
     """Simulated fish with every side study, and the truth by quantity."""
     result = natmort.simulate(

@@ -1,6 +1,6 @@
 """Growth curves by sex, and the ages of fish known by their length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from natmort.cohorts.stick import BOTH, FEMALE, MALE, SEXES
 from natmort.data.levels import level_key
 from natmort.errors import InputError
 from natmort.inputs.growth import Growth, read_growth
+from natmort.inputs.growth_errors import moved_curves
 from natmort.inputs.origin import Origin
 from natmort.settings import Usage, flag_name
 
@@ -27,6 +28,8 @@ class Curves:
     spread: float
     origins: tuple[Origin, ...]
     usage: Usage
+    # These curves as one sd of each of their independent errors moves them.
+    moved: tuple["Curves", ...] = ()
 
     @property
     def given(self) -> bool:
@@ -37,7 +40,7 @@ class Curves:
         return self.by_sex[FEMALE] != self.by_sex[MALE]
 
     def sexes(self, what: str) -> tuple[GrowthCurve, GrowthCurve]:
-        self.usage.use("growth", "female_growth", "male_growth", "length_at_age")
+        self.usage.use("growth", "female_growth", "male_growth", "length_at_age", "growth_se")
         female, male = self.by_sex[:2]
         if female is None or male is None:
             raise InputError(f"{what} is by length, so it needs ages; give --growth LINF,K,T0")
@@ -64,19 +67,32 @@ def _on_mean_curve(sexes: tuple[GrowthCurve, GrowthCurve], lengths: np.ndarray) 
 
 
 def resolve_curves(settings: CohortSettings) -> Curves:
+    if settings.growth_se and settings.growth is None:
+        raise InputError("--growth-se is the error of --growth; give that too, or drop it")
     read = [_growth(settings, name) for name in ("female_growth", "male_growth", "growth")]
     female, male, both = (own.curve if own else None for own in read)
     if both is None and (female is None) != (male is None):
         missing = "--female-growth" if female is None else "--male-growth"
         raise InputError(f"only one sex has a growth curve; give {missing} too, or --growth")
-    # With one sex named, --growth is the other's, and unsexed fish lie between the two.
-    unsexed = both if (female is None) == (male is None) else None
     sexes = [own for own in (read[0] or read[2], read[1] or read[2]) if own]
     spread = (
         sum(own.linf_sd for own in sexes) / sum(own.curve.linf for own in sexes) if sexes else 0.0
     )
     origins = tuple(own.origin for own in read if own)
-    return Curves((female or both, male or both, unsexed), spread, origins, settings.usage)
+
+    def curves_of(given: list[GrowthCurve | None]) -> Curves:
+        female, male, both = given
+        # With one sex named, --growth is the other's, and unsexed fish lie between the two.
+        unsexed = both if (female is None) == (male is None) else None
+        return Curves((female or both, male or both, unsexed), spread, origins, settings.usage)
+
+    curves = [female, male, both]
+    moved = [
+        curves_of([*curves[:place], curve, *curves[place + 1 :]])
+        for place, own in enumerate(read)
+        for curve in (moved_curves(own) if own else ())
+    ]
+    return replace(curves_of(curves), moved=tuple(moved))
 
 
 def _growth(settings: CohortSettings, name: str) -> Growth | None:
@@ -84,7 +100,10 @@ def _growth(settings: CohortSettings, name: str) -> Growth | None:
     if source is None:
         return None
     reading, point = settings.reading().beside(), settings.length_at_age
-    growth = read_growth(source, reading, length_at_age=point, linf_sd=settings.linf_sd, flag=flag)
+    errors = settings.growth_se if name == "growth" else ()
+    growth = read_growth(
+        source, reading, length_at_age=point, linf_sd=settings.linf_sd, errors=errors, flag=flag
+    )
     if not growth.curve.has_age:
         raise InputError(NEEDS_AGE.replace("--growth", flag))
     return growth

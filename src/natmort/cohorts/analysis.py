@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natmort.cohorts import bias_rules, rules, wording
+from natmort.cohorts import age_rules, bias_rules, rules, wording
 from natmort.cohorts.assumptions import assumptions_of
 from natmort.cohorts.bias import biases_of
 from natmort.cohorts.estimates import Layout, estimates_of, layout_of
 from natmort.cohorts.fitting import Fit
 from natmort.cohorts.growth_by_sex import sensitivity_to_growth
+from natmort.cohorts.growth_error import growth_covariance
 from natmort.cohorts.profile import (
     ALLOWED_RISE,
     Profile,
@@ -35,19 +36,28 @@ from natmort.inputs.assessment_tags import REPORTING_RULES
 from natmort.inputs.mortality import Mortality, profile_of
 from natmort.inputs.rulebooks import TAGS_AND_INPUTS
 
-RULEBOOKS = (*TAGS_AND_INPUTS, assessment.RULES, REPORTING_RULES, rules.RULES, bias_rules.RULES)
+RULEBOOKS = (
+    *TAGS_AND_INPUTS,
+    assessment.RULES,
+    REPORTING_RULES,
+    rules.RULES,
+    age_rules.RULES,
+    bias_rules.RULES,
+)
 
 
 def analyse_cohorts(settings: CohortSettings) -> Result:
     study = read_study(settings)
     asked = asked_profile(study)
-    fit, z = fit_study(study)
+    study, fit, z = fit_study(study)
     layout, uncertainty = layout_of(study, fit), _uncertainty(study, fit)
     growth = None
     if study.samples is not None and study.samples.by_length.any():
         growth = sensitivity_to_growth(fit, study.samples, z)
         uncertainty = replace(uncertainty, covariance=uncertainty.covariance + growth.covariance)
-    estimates, covariance = estimates_of(layout, fit, uncertainty)
+    estimates, covariance = estimates_of(
+        layout, fit, uncertainty, growth_covariance(study, fit, layout, z)
+    )
     telling, widened = None, covariance
     if study.rates.free:
         telling = profile_rate(study, fit, most_telling_rate(study, fit, uncertainty.covariance))
@@ -56,7 +66,7 @@ def analyse_cohorts(settings: CohortSettings) -> Result:
     biases = biases_of(fit)
     analysis = rules.Analysis(study, fit, layout, estimates, uncertainty, telling, z)
     of_bias = judge(bias_rules.Accounts(analysis, biases), bias_rules.RULES)
-    of_fit = judge(replace(analysis, biased=bool(of_bias.marks)), rules.RULES)
+    of_fit = judge(replace(analysis, biased=bool(of_bias.marks)), rules.RULES, age_rules.RULES)
     of_fit.mark_rows(estimates)
     of_bias.mark_rows(estimates)
 

@@ -34,8 +34,7 @@ def assumptions_of(study: Study, fit: Fit) -> Iterator[Assumption]:
     if assessment and settings.reporting is None:
         source = f"from {assessment.source('reporting')}"
     yield Assumption("reporting", ", and ".join(rates), source)
-    by_length = study.samples is not None and study.samples.by_length.any()
-    if study.tags.from_lengths or by_length or settings.m == "lorenzen":
+    if study.rests_on_growth:
         curves = dict.fromkeys(curve_in_words(own.text) for own in study.curves.sexes("M"))
         source = whose("growth", "growth", "female_growth", "male_growth")
         yield Assumption("growth", "; males ".join(curves), source)
@@ -46,6 +45,8 @@ def assumptions_of(study: Study, fit: Fit) -> Iterator[Assumption]:
     terminal = f"{settings.terminal_exploitation:g}"
     yield Assumption("terminal exploitation", terminal, whose("terminal_exploitation"))
     yield Assumption("time step", study.tags.timing.step, whose("step"))
+    if study.cohorts.by_date:
+        yield Assumption("time of each return", "its own date, not mid-step", CHOSEN)
 
 
 def _span(values: np.ndarray) -> str:

@@ -1,6 +1,6 @@
 """Tag cohorts, and their numbers at release worked back from their returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,11 +27,18 @@ class Cohorts:
     table: pd.DataFrame
     # `cohort`, `event`, `span` (the steps for which returns are complete) and `count`.
     releases: pd.DataFrame
-    # `cohort`, `event`, `liberty` (steps since release), `rate` (a position) and `count`.
+    # `cohort`, `event`, `liberty` (steps since release), `rate` (a position) and `count`. Where
+    # times are finer than steps, `within` is the mean share of its step at which a return came.
     returns: pd.DataFrame
     tag_types: int
     rates: int
     terminal_exploitation: float = 1.0
+    # Whether returns are taken at their own dates, and not in the middle of their step.
+    by_date: bool = False
+    # For the tag records: each release's cohort; and each dated return's `release`, `count` and
+    # `row` of `returns`.
+    of_release: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    origins: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @cached_property
     def released(self) -> np.ndarray:
@@ -91,6 +98,8 @@ class Cells:
     age: np.ndarray
     rate: np.ndarray
     count: np.ndarray
+    # The share of its step at which a return is taken.
+    within: np.ndarray
     # What the terminal exploitation rate multiplies each cell by.
     terminal: np.ndarray
     # The cell of each row of returns, and the counts as a [cohort, cell] matrix.
@@ -106,12 +115,16 @@ def _pool_returns(cohorts: Cohorts) -> Cells:
     count = np.bincount(of_return, cohorts.returns["count"], len(distinct))
     last = np.zeros(len(cohorts.table), dtype=int)
     np.maximum.at(last, cohort, liberty)
+    within = np.where(liberty == 0, 1 - cohorts.first_step / 2, 0.5)
+    if cohorts.by_date:
+        within = np.bincount(of_return, cohorts.returns.eval("within * count")) / count
     return Cells(
         cohort=cohort,
         liberty=liberty,
         age=cohorts.age[cohort] + liberty,
         rate=rate,
         count=count,
+        within=within,
         terminal=np.where(liberty == last[cohort], 1 / cohorts.terminal_exploitation, 1.0),
         of_return=of_return,
         by_cohort=csr_array(
@@ -133,7 +146,7 @@ class BackCalculation:
 
 
 def back_calculate(cohorts: Cohorts, schedule: Schedule, parameters: np.ndarray) -> BackCalculation:
-    """Each cohort's number at release, with returns taken at the middle of their step.
+    """Each cohort's number at release, with returns taken at mid-step or at their dates.
 
     Maunder et al. (2010), section 2: N(a) = N(a + 1) e^((M + λ)Δt) + Σ (C/ρ) e^((M + λ)Δt/2).
     Unrolled, that is the sum of the returns, each divided by its reporting rate and by its
@@ -141,8 +154,7 @@ def back_calculate(cohorts: Cohorts, schedule: Schedule, parameters: np.ndarray)
     """
     cells, first = cohorts.cells, cohorts.first_step
     sex, released_at = cohorts.sex[cells.cohort], cohorts.age[cells.cohort]
-    caught_after = np.where(cells.liberty == 0, 1 - first / 2, 0.5)
-    years = (cells.liberty + caught_after - (1 - first)) * cohorts.step
+    years = (cells.liberty + cells.within - (1 - first)) * cohorts.step
     reporting = cohorts.reporting[cells.rate]
     loss_rate = cohorts.loss_rate[cohorts.tag_type[cells.cohort]]
 
@@ -150,11 +162,11 @@ def back_calculate(cohorts: Cohorts, schedule: Schedule, parameters: np.ndarray)
         start = first * alive[sex, released_at] + (1 - first) * alive[sex, released_at + 1]
         return start - (1 - share) * alive[sex, cells.age] - share * alive[sex, cells.age + 1]
 
-    log_raising = fall(schedule.log_alive, caught_after)
+    log_raising = fall(schedule.log_alive, cells.within)
     log_raising += parameters[loss_rate] * years - parameters[reporting]
     raising = cells.terminal * np.exp(np.minimum(log_raising, _LARGEST_LOG_RAISING))
     d_log_raising, rows = np.zeros((len(raising), len(parameters))), np.arange(len(raising))
-    d_log_raising[:, :STICK_SIZE] = fall(schedule.d_log_alive, caught_after[:, None])
+    d_log_raising[:, :STICK_SIZE] = fall(schedule.d_log_alive, cells.within[:, None])
     d_log_raising[rows, reporting] = -1.0
     d_log_raising[rows, loss_rate] = years
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from natmort.cohorts.bias import Biases, share_from_last_year
 from natmort.cohorts.estimates import LEVEL_NAMES, NEGLIGIBLE_M
+from natmort.cohorts.left_out import refit_to, shortfalls
 from natmort.cohorts.rules import Analysis
 from natmort.inference.rules import Finding, Rulebook, caution, note, passed
 
@@ -95,4 +96,35 @@ def few_late_returns(accounts: Accounts) -> Finding:
         "released fish, and the fit gives way to such noise",
         "Pool cohorts (drop --by, or use --step year), leave out the smallest with "
         "--min-releases, or add --other-m.",
+    )
+
+
+@RULES.rule(
+    "like with like",
+    "returns account for fewer fish of one region, tagger or the like, which changes M",
+    mark="biased: releases differ",
+)
+def like_with_like(accounts: Accounts) -> Finding:
+    analysis, held = accounts.analysis, accounts.biases.held
+    cohorts = analysis.study.cohorts
+    # Later years fall short while their fish are at liberty, which has a rule of its own.
+    is_over = accounts.biases.recovery.returns_to_come < 0.02 * cohorts.cells.count.sum()
+    found = shortfalls(analysis.study.tags, analysis.fit, by_year=is_over)
+    if not found:
+        return passed("Returns account for as many fish of each kind of release.")
+    first = next((own for own in found if own.column != "sex"), found[0])
+    cause = (
+        f"Returns account for only {first.ratio:.0%} as many fish of {first.column} {first.worst} "
+        f"as of {first.best}"
+    )
+    if first.column == "sex":
+        return note(f"{cause}.", "If sex was recorded at release, --by sex gives M for each.")
+    values = analysis.layout.values(held)[0]
+    unbiased = analysis.layout.values(refit_to(analysis.study, held, first.better))[0]
+    return accounts.finding(
+        values - unbiased,
+        unbiased,
+        cause,
+        "If those fish escape fishing, leave them out with --exclude. If they lose more tags, die "
+        f"of tagging or are reported less, give that loss or rate by {first.column}.",
     )

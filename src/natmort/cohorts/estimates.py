@@ -146,7 +146,7 @@ def layout_of(study: Study, fit: Fit) -> Layout:
 
 
 def estimates_of(
-    layout: Layout, fit: Fit, uncertainty: Uncertainty
+    layout: Layout, fit: Fit, uncertainty: Uncertainty, of_growth: np.ndarray | float = 0.0
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The rows with their intervals, and the covariance between them.
 
@@ -154,7 +154,7 @@ def estimates_of(
     Its upper limit is that of the log scale, since the errors of a low estimate are too small.
     """
     value, slopes = layout.values(fit)
-    covariance = slopes @ uncertainty.covariance @ slopes.T
+    covariance = slopes @ uncertainty.covariance @ slopes.T + of_growth
     se = standard_errors(covariance)
     reach = quantile_95(uncertainty.degrees_of_freedom) * se
     relative = np.clip(reach / np.maximum(value, 1e-12), 1e-9, 5.0)

@@ -27,6 +27,7 @@ class OtherStudy:
     # `age` in years, `sex` as a position, and `m` per year.
     rows: pd.DataFrame
     notes: tuple[str, ...]
+    from_lengths: bool
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,10 @@ def other_study(m: Mortality, curves: Curves) -> OtherStudy:
     sex = sexes_of(m.rows["sex"]) if "sex" in m.rows else np.full(len(places), BOTH)
     sex, notes = np.where(sex < 0, BOTH, sex), list(m.origin.notes)
     ages = places[["age", "age_to"]].replace(np.inf, np.nan).mean(axis=1).to_numpy()
-    if np.isnan(ages).any():
+    if from_lengths := bool(np.isnan(ages).any()):
         ages = _ages_of_lengths(places["length"].to_numpy(float), sex, m.name, curves, notes)
-    return OtherStudy(m, pd.DataFrame({"age": ages, "sex": sex, "m": m.values.value}), tuple(notes))
+    rows = pd.DataFrame({"age": ages, "sex": sex, "m": m.values.value})
+    return OtherStudy(m, rows, tuple(notes), from_lengths)
 
 
 def to_score(m: Mortality, curves: Curves) -> ToScore:

@@ -23,7 +23,8 @@ from natmort.inputs.tag_loss import TagLoss, read_tag_loss
 
 _MOST_COHORTS = 5000
 # The columns that screening adds to the releases, under names that no header can have.
-AGE, SEX, TYPE, YEAR, TOO_LONG = (f"\0{name}" for name in ("age", "sex", "type", "year", "long"))
+AGE, SEX, TYPE, YEAR = (f"\0{name}" for name in ("age", "sex", "type", "year"))
+TOO_LONG, BY_LENGTH = "\0long", "\0length"
 _KEYS = [TYPE, SEX, YEAR, AGE]
 
 
@@ -62,10 +63,9 @@ def read_releases(settings: CohortSettings, curves: Curves, raw: bool) -> Tags:
     releases, unread = records.releases, len(records.left_out)
     sex = _sexes(settings, records)
     years, too_long, from_length = _release_ages(settings, records, curves, sex, checks)
-    # A length gives an exact age, so the fish joins the cohort whose age at release is nearest.
-    rounding = from_length * (timing.first_step - 0.5) * timing.step_years
     keys = {
-        AGE: in_steps(np.nan_to_num(years) + rounding, timing.step_years).clip(0),
+        AGE: _cohort_ages(np.nan_to_num(years), from_length, timing),
+        BY_LENGTH: from_length,
         SEX: sex,
         YEAR: np.floor(releases["time"]).astype(int) if "year" in settings.by else 0,
         TOO_LONG: too_long,
@@ -87,6 +87,23 @@ def read_releases(settings: CohortSettings, curves: Curves, raw: bool) -> Tags:
     notes = _age_notes(records, from_length[~unaged], releases["count"].to_numpy()[~unaged])
     about = (lost, tuple(notes), loss, tuple(checks), fingerprint(settings.tags), unread)
     return Tags(records, timing, tag_types, bool(from_length.any()), *about)
+
+
+def _cohort_ages(years: np.ndarray, from_length: np.ndarray, timing: Timing) -> np.ndarray:
+    """A length gives an exact age, so its fish joins the cohort whose age at release is nearest."""
+    rounding = from_length * (timing.first_step - 0.5) * timing.step_years
+    return in_steps(years + rounding, timing.step_years).clip(0)
+
+
+def aged_by(tags: Tags, curves: Curves) -> Tags:
+    """The same fish, with those whose ages came from lengths aged by other curves."""
+    if not tags.from_lengths:
+        return tags
+    releases = tags.records.releases
+    own, ages = releases[BY_LENGTH].to_numpy(), releases[AGE].to_numpy(copy=True)
+    years, _ = curves.ages_at(releases["length"].to_numpy()[own], releases[SEX].to_numpy()[own], "")
+    ages[own] = _cohort_ages(years, own[own], tags.timing)
+    return replace(tags, records=replace(tags.records, releases=releases.assign(**{AGE: ages})))
 
 
 def _returned(records: TagRecords) -> np.ndarray:
@@ -224,24 +241,36 @@ def make_cohorts(
     every, with_date = (np.bincount(cohort, n, len(table)) for n in (count, count * dated))
     count = count * (every / np.maximum(with_date, 1e-300))[cohort].clip(max=1e9)
     used = dated & (count > 0)
-    returned = pd.DataFrame(
+    release, caught = release[used], returns["time"].to_numpy()[used]
+    liberty = timing.step_of(times[release], caught).clip(0)
+    within = (caught - times[release]) / timing.step_years + 1 - timing.first_step - liberty
+    origins = pd.DataFrame(
         {
             "cohort": cohort[used],
-            "event": fish["event"].to_numpy()[release[used]],
-            "liberty": timing.step_of(times[release[used]], returns["time"].to_numpy()[used]).clip(
-                0
-            ),
+            "event": fish["event"].to_numpy()[release],
+            "liberty": liberty,
             "rate": rate[used],
             "count": (count * raising)[used],
+            "within": (count * raising)[used] * within.clip(0, 1),
         }
     )
+    by_cell = origins.groupby(["cohort", "event", "liberty", "rate"], as_index=False)
+    returned = by_cell.sum().eval("within = within / count")
     return Cohorts(
         step=timing.step_years,
         first_step=timing.first_step,
         table=table.set_axis(["tag_type", "sex", "year", "age"], axis=1),
         releases=fish.groupby(["cohort", "event", "span"], as_index=False).sum(),
-        returns=returned.groupby(["cohort", "event", "liberty", "rate"], as_index=False).sum(),
+        returns=returned if _has_finer_times(timing) else returned.drop(columns="within"),
         tag_types=len(tags.tag_types),
         rates=rates,
         terminal_exploitation=terminal_exploitation,
+        of_release=fish["cohort"].to_numpy(),
+        origins=origins[["count"]].assign(release=release, row=by_cell.ngroup()),
     )
+
+
+def _has_finer_times(timing: Timing) -> bool:
+    """Whether the data place a return within its step, and --first-step does not overrule them."""
+    share = (timing.period_months or MONTHS[timing.resolution]) / MONTHS[timing.step]
+    return share < 1 and abs(timing.first_step - (1 - share / 2)) < 1e-3

@@ -1,4 +1,4 @@
-"""The rules on a cohort analysis's fit, and on the data that it was given."""
+"""The rules on a cohort analysis's fit, and on the other studies that it was given."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ from natmort.cohorts.estimates import LEVEL_NAMES, NEGLIGIBLE_M, Layout
 from natmort.cohorts.fitting import M_BOUNDS, Fit, solve_afresh
 from natmort.cohorts.growth_by_sex import growth_rivals
 from natmort.cohorts.profile import UNTOLD_FACTOR, Profile
-from natmort.cohorts.stick import BOTH
 from natmort.cohorts.study import Study
 from natmort.cohorts.uncertainty import Uncertainty
 from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed, stop
@@ -20,8 +19,6 @@ _HIGH_DISPERSION = 4.0
 # Beyond this the model does not describe the cohorts at all, and no interval can allow for it.
 _HUGE_DISPERSION = 25.0
 _MUCH_WORSE = 1.5
-_MUCH_OLDER = 2
-_MANY_UNAGED = 0.05
 # Gains in log likelihood at p = 0.05 and 0.01, for one parameter.
 _CLEAR, _VERY_CLEAR = 1.92, 3.32
 
@@ -164,52 +161,6 @@ def growth_by_sex(found: Analysis) -> Finding | None:
         message,
         "Give --female-growth and --male-growth from aged fish, or a sex ratio by age.",
         rows=rows & layout.rows["sex"].isin(["female", "male"]).to_numpy(),
-    )
-
-
-@RULES.rule("ages", "the ages of the tagged or the sexed fish are in doubt", mark="ages in doubt")
-def ages(found: Analysis) -> Finding:
-    tags, samples, cohorts = found.study.tags, found.study.samples, found.study.cohorts
-    released, returned = (
-        own["count"].sum() for own in (tags.records.releases, tags.records.returns)
-    )
-    (unaged, unaged_returns), oldest = tags.unaged, (cohorts.oldest + 1) * cohorts.step
-    with_age, without = returned / released, unaged_returns / max(unaged, 1)
-    chance = 3 * np.sqrt(with_age / max(unaged, 1))
-    remedy = "Give a --growth curve that suits these fish, or an age for every fish."
-    if samples and (sexed := samples.rows["age"].max()) > _MUCH_OLDER * oldest:
-        message = f"The sexed fish reach {sexed:g} years of age, and the tagged only {oldest:g}."
-        remedy = "If those ages are quarters, head their column age_quarters."
-    elif tags.share_too_long > _MANY_UNAGED:
-        message = f"{tags.share_too_long:.0%} of the releases are too near L∞, or above it, to age."
-    elif unaged > _MANY_UNAGED * released and abs(with_age - without) > 0.2 * with_age + chance:
-        message = (
-            f"{unaged:,.0f} fish were left out for having no age, and {without:.1%} of them came "
-            f"back, against {with_age:.1%} of those with an age."
-        )
-    else:
-        return passed("Nothing puts the ages in doubt.")
-    return caution(message, remedy, rows=found.layout.mortality)
-
-
-@RULES.rule("unsexed fish", "with --by sex, they come back under half as often as the sexed")
-def unsexed_fish(found: Analysis) -> Finding | None:
-    """Sexes that were filled in at recapture move returns from the unsexed fish to the others."""
-    cohorts = found.study.cohorts
-    released, returned = (
-        np.bincount(cohorts.sex == BOTH, own, 2)
-        for own in (cohorts.released, cohorts.cells.by_cohort.sum(axis=1))
-    )
-    if not released.all():
-        return None
-    sexed, unsexed = returned / released
-    expected = sexed * released[1]
-    said = f"{unsexed:.1%} of the unsexed fish came back, and {sexed:.1%} of the sexed."
-    if returned[1] >= min(expected / 2, expected - 4 * np.sqrt(expected)):
-        return passed(said)
-    return caution(
-        f"{said} If some were sexed only at recapture, M is too low.",
-        "Use only the sexes recorded at release, or drop --by sex.",
     )
 
 

@@ -11,6 +11,7 @@ from natmort.inputs.settings import (
     CURVE,
     AssessmentSettings,
     Date,
+    GrowthErrorSettings,
     GrowthSettings,
     LossSettings,
     SharesByLevel,
@@ -55,7 +56,7 @@ _AGED = "lengths to turn into ages"
 _OTHER, _INTERVALS = "Other data", "Uncertainty"
 
 
-class CohortSettings(LossSettings, TagSettings, AssessmentSettings):
+class CohortSettings(GrowthErrorSettings, LossSettings, TagSettings, AssessmentSettings):
     tags: Any = redefined(
         TagSettings,
         "tags",
@@ -246,6 +247,7 @@ class CohortSettings(LossSettings, TagSettings, AssessmentSettings):
         file=True,
     )
 
+    growth_se: Numbers = redefined(GrowthErrorSettings, "growth_se", needs=_AGED)
     profile: str | None = option(
         None,
         "Refit over values of one reporting rate, as archival:longline, longline=0.4,0.6,0.8 or "

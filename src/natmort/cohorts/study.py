@@ -28,6 +28,8 @@ from natmort.inputs.life_history import assessment_of
 _MOST_FREE_RATES = 100
 # Where the reporting rates start from. The likelihood can have a peak near each.
 _STARTING_RATES = (0.9, 0.5)
+# As a share of M, or of this M per year where it is lower.
+_LARGE_CHANGE, _LOW_M = 0.03, 0.05
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,12 @@ class Study:
         covariance[np.ix_(losses, losses)] = self.losses.covariance
         return covariance
 
+    @property
+    def rests_on_growth(self) -> bool:
+        by_length = self.samples is not None and self.samples.by_length.any()
+        others = any(own.from_lengths for own in self.other_m)
+        return bool(self.tags.from_lengths or by_length or others or self.settings.m == "lorenzen")
+
     def places_of(self, rates: tuple[int, ...]) -> tuple[int, ...]:
         """Where these rows of the rates' table lie among the parameters."""
         return tuple(self.cohorts.reporting[list(rates)].tolist())
@@ -98,7 +106,28 @@ def read_study(given: CohortSettings) -> Study:
     return Study(settings, curves, tags, rates, losses, cohorts, *others)
 
 
-def fit_study(study: Study) -> tuple[Fit, np.ndarray]:
+def fit_study(study: Study) -> tuple[Study, Fit, np.ndarray]:
+    """Returns are taken at mid-step, as published, unless their own dates give another M.
+
+    They do where the fishing season is short, or a step is long beside a fish's life.
+    """
+    fit, z = _fit_with_sexes(study)
+    if "within" not in study.cohorts.returns:
+        return study, fit, z
+    dated, ages = replace(study.cohorts, by_date=True), study.cohorts.cells.age
+    held = replace(fit.problem, free_rates=())
+    before, after = (
+        solve(own, tolerance=1e-4).state.schedule.m[BOTH, ages]
+        for own in (held, held.with_model(cohorts=dated))
+    )
+    change = (after - before) / np.maximum(after, _LOW_M)
+    if np.sqrt(np.average(change**2, weights=dated.cells.count)) < _LARGE_CHANGE:
+        return study, fit, z
+    study = replace(study, cohorts=dated)
+    return study, *_fit_with_sexes(study)
+
+
+def _fit_with_sexes(study: Study) -> tuple[Fit, np.ndarray]:
     """The fit, and the total mortality by age that set the ages in a sex ratio by length."""
     problem, samples, step = _problem(study), study.samples, study.cohorts.step
     z = np.zeros(problem.model.ages)

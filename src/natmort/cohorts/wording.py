@@ -136,11 +136,13 @@ def notes_of(study: Study, fit: Fit, layout: Layout) -> list[str]:
         notes.append(f"Tag losses: {'; '.join(listed)}.")
     else:
         notes.append("No tag loss was given, so any is counted as M, as is emigration.")
-    if not study.input_covariance.any():
-        notes.append(
-            "The intervals take growth, losses and any fixed reporting rates as exact; give "
-            "--reporting-se and the like to widen them."
-        )
+    exact = {
+        "losses and any fixed reporting rates (--reporting-se)": not study.input_covariance.any(),
+        "growth (--growth-se)": study.rests_on_growth and not study.curves.moved,
+    }
+    if any(exact.values()):
+        names = ", and ".join(name for name, is_exact in exact.items() if is_exact)
+        notes.append(f"The intervals take these as exact, until their errors are given: {names}.")
     return list(dict.fromkeys(notes))
 
 
@@ -201,17 +203,20 @@ def methods_of(study: Study, fit: Fit, uncertainty: Uncertainty, widened: bool) 
         ["release age", *(f"release {name}" if name == "year" else name for name in settings.by)]
     )
     terminal = settings.terminal_exploitation
+    when = "at their own dates" if cohorts.by_date else "at mid-step"
     text = [
         "Natural mortality was estimated by cohort analysis of tags (Maunder et al. 2010), in "
         f"steps of a {study.tags.timing.step}. Releases formed {len(cohorts.table)} cohorts by "
         f"{keys} and tag type. Each was worked back from its returns, raised for reporting and "
-        f"taken at mid-step, with an exploitation rate of {terminal:g} at its last return, and "
+        f"taken {when}, with an exploitation rate of {terminal:g} at its last return, and "
         "fitted to the releases that kept their tags by a normal likelihood with variance "
         "proportional to them.",
         _shape_in_words(study, fit),
     ]
     if study.tags.from_lengths:
         text.append("Release lengths were turned into ages through the growth curve.")
+    if study.rests_on_growth and study.curves.moved:
+        text.append("The errors of growth were carried by a refit at one sd of each.")
     if study.other_m:
         text.append("Other studies' M was fitted by a normal likelihood with an estimated sd.")
     if study.samples is not None:

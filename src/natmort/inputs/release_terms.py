@@ -29,7 +29,9 @@ def release_terms(
     resolution: Resolution,
     most_levels: int,
     groups: np.ndarray | None = None,
+    *,
     also: Collection[str] = (),
+    but: Collection[str] = (),
 ) -> dict[str, pd.Series]:
     """Each column that varies, as a factor in which a blank is a level.
 
@@ -47,7 +49,7 @@ def release_terms(
     ]
     terms = {}
     for name, values in (*fish[names].items(), *timed.items()):
-        if not str(name).isprintable() or values.dtype.kind == "M":
+        if name in but or not str(name).isprintable() or values.dtype.kind == "M":
             continue
         factor = _as_factor(values, most_levels, groups, name not in (*OF_RELEASE, *also, *timed))
         if factor is None:
@@ -104,12 +106,8 @@ def _follows_outcome(
     return not known and without.max() > 0.9 * without.sum() > 0 and rate(~usual) > 0.9
 
 
-def codes_of(terms: dict[str, pd.Series], but: Collection[str] = ()) -> dict[str, np.ndarray]:
-    return {
-        name: factor.cat.codes.to_numpy(np.intp)
-        for name, factor in terms.items()
-        if name not in but
-    }
+def codes_of(terms: dict[str, pd.Series]) -> dict[str, np.ndarray]:
+    return {name: factor.cat.codes.to_numpy(np.intp) for name, factor in terms.items()}
 
 
 def crossed(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 import natmort
-from natmort.cohorts import bias_rules
+from natmort.cohorts import age_rules, bias_rules
 from natmort.cohorts import rules as cohort
 from natmort.experiments import growth_rules, shedding_rules
 from natmort.experiments import rules as shared
@@ -140,6 +140,28 @@ def fished_by_year():
     return pd.concat([nets, nets.assign(fishery="line"), lost], ignore_index=True)
 
 
+def unmixed():
+    rows = [
+        ("north", "net", 90),
+        ("north", "line", 10),
+        ("south", "net", 30),
+        ("south", "line", 70),
+    ]
+    rows += [(region, None, 900) for region in ("north", "south")]
+    fish = table("region fishery count", *rows)().assign(release_date="2001-01-10")
+    return fish.assign(recapture_date=np.where(fish["fishery"].isna(), None, "2001-06-01"))
+
+
+def shed_by_tagger():
+    """The tagger whose tags go at once also has the fish that are caught latest."""
+    deft = double_tagged(kept=lambda years: 0.95 + 0 * years).assign(tagger="A")
+    clumsy = double_tagged(kept=lambda years: 0.6 + 0 * years).assign(tagger="B")
+    fish = pd.concat(
+        [deft.eval("years_at_liberty = years_at_liberty / 3"), clumsy], ignore_index=True
+    )
+    return fish.assign(sex=np.resize(["F", "M"], len(fish)))
+
+
 CATCH = pd.DataFrame({"year": [2001, 2001], "fishery": ["net", "line"], "catch": 100})
 # Rounding hides the last steps to the optimum.
 ABSURD = 1e12
@@ -220,13 +242,34 @@ CASES = {
     ),
     cohort.reporting: cohorts(reporting="estimate"),
     cohort.growth_by_sex: sexes_that_grow_apart,
-    cohort.ages: cohorts(sex_ratio=pd.DataFrame({"age": [8, 40], "females": 50, "total": 100})),
-    cohort.unsexed_fish: cohorts(sexed_at_recapture, by="sex", breaks=(0, 1, 3)),
+    age_rules.ages: cohorts(sex_ratio=pd.DataFrame({"age": [8, 40], "females": 50, "total": 100})),
+    age_rules.unsexed_fish: cohorts(sexed_at_recapture, by="sex", breaks=(0, 1, 3)),
     cohort.other_m: cohorts(other_m=pd.DataFrame({"age": range(5), "m": [1.2, 1, 1.4, 1.1, 1.3]})),
     cohort.other_m_input: fitted_twice,
     bias_rules.still_at_liberty: cohorts(lambda: aged(years=2)),
     bias_rules.light_fishing: cohorts(lambda: aged(f=0.05, fish=20_000, years=20)),
     bias_rules.few_late_returns: cohorts(lambda: aged(m=1.0, f=0.3, fish=25, ages=range(1, 9))),
+    age_rules.age_unit: cohorts(lambda: aged(unit=4, ages=range(1, 6))),
+    bias_rules.like_with_like: cohorts(
+        lambda: pd.concat(
+            [aged().assign(region="bay"), aged(f=0.05).assign(region="coast")], ignore_index=True
+        )
+    ),
+    shedding_rules.like_with_like: given(shed_by_tagger, by="sex"),
+    seeded.like_with_like: given(
+        table(
+            "fishery tag_type count recaptured",
+            *(("A", x, 90, 20) for x in "xy"),
+            *(("B", x, 90, 70) for x in "xy"),
+        ),
+        by="tag_type",
+    ),
+    reward_rules.like_with_like: given(
+        table("reward region released returned", (0, "bay", 900, 90), (9, "coast", 300, 60)),
+        high_reward=9,
+    ),
+    catch_rules.mixed: given(unmixed, catch=CATCH, mixing_quarters=0),
+    conditions.like_with_like: given(lambda: taggers()().assign(reward=[100, 0, 100, 0])),
     prior.growth_rate: lambda command, folder: {
         "max_age": 10,
         "growth": "150,0.08,-1",

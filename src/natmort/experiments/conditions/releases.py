@@ -25,8 +25,11 @@ _COLUMNS: tuple[Column | str, ...] = (
     *lenient("cruise", "vessel"),
     _EXPERIENCE,
 )
-_MODELLED = (*CONDITIONS, "event", "programme", "cruise", "vessel", "release_length", "experience")
-_CELL_COLUMNS = ("length", "group", "released", "returned")
+# These are in the model already, go with events, or name columns of the cells.
+_NOT_OTHERS = (
+    *(*CONDITIONS, "length", "experience", "event", "programme", "cruise", "vessel"),
+    *("year", "quarter", "month", "group", "released"),
+)
 _MOST_LEVELS = 30
 _EVERY_RELEASE = {
     "programme": (), "region": (), "years": None, "species": None, "box": (), "where": (),
@@ -101,13 +104,9 @@ def _with_blanks(levels: pd.Series, event: pd.Series) -> pd.Series:
 
 
 def _others(rows: Rows, event: np.ndarray) -> dict[str, pd.Series]:
-    frame = rows.frame.drop(columns=list(_MODELLED), errors="ignore")
-    terms = release_terms(frame, frame["returned"].to_numpy(float), rows.resolution, _MOST_LEVELS)
-    return {
-        name: terms[name]
-        for name, level in codes_of(terms, but=("year", "quarter", "month", *_CELL_COLUMNS)).items()
-        if varies_within(level, event)
-    }
+    frame, returned = rows.frame, rows.frame["returned"].to_numpy(float)
+    terms = release_terms(frame, returned, rows.resolution, _MOST_LEVELS, but=_NOT_OTHERS)
+    return {name: terms[name] for name, own in codes_of(terms).items() if varies_within(own, event)}
 
 
 def _read(settings: ConditionsSettings) -> tuple[Rows, TagRecords | None]:

@@ -189,8 +189,8 @@ def _each_return(rows: Rows) -> tuple[pd.DataFrame | None, dict[str, np.ndarray]
     released, returns = rows.released, rows.frame
     known = release_terms(released, released["returned"].to_numpy(), rows.resolution, _MOST_LEVELS)
     terms = release_terms(returns, np.zeros(len(returns)), rows.resolution, _MOST_LEVELS)
-    terms = {name: own for name, own in terms.items() if name in known}
-    return returns.assign(fishery=returns["fishery"].str.lower()), codes_of(terms, but=("event",))
+    terms = {name: own for name, own in terms.items() if name in known and name != "event"}
+    return returns.assign(fishery=returns["fishery"].str.lower()), codes_of(terms)
 
 
 def _reference(returns: pd.Series, named: str | None, rows: Rows) -> str:

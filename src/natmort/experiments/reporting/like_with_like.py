@@ -110,10 +110,10 @@ def likeness_of(
         fish["returned"].groupby(level=0).transform("sum") if "fate" in fish else fish["returned"]
     )
     groups = is_standard + 2 * is_high
-    terms = release_terms(fish, ever.to_numpy(float), resolution, _MOST_LEVELS, groups)
-    fit = _Stratified(
-        count, returned, is_standard, stratum, codes_of(terms, but=("reward", "year"))
+    terms = release_terms(
+        fish, ever.to_numpy(float), resolution, _MOST_LEVELS, groups, but=("reward", "year")
     )
+    fit = _Stratified(count, returned, is_standard, stratum, codes_of(terms))
     if fit.ratio is None:
         return Likeness(stratum, [], [], [], None, 1.0)
 
