@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import natmort
+from natmort.simulation.trials.copied_fit import copy_fit
 
 CALM = {"mixing_mean": 0, "mixing_sd": 0, "event_sd": 0, "quarter_sd": 0}
 
@@ -92,9 +93,36 @@ def test_a_fit_from_an_assessments_folder_can_be_copied_until_that_changes(share
         natmort.validate(like=tmp_path / "fit", replicates=2, workers=1)
 
 
-@pytest.mark.parametrize("formula", ["power", "spline", None])
+@pytest.mark.parametrize("formula", ["power", "spline"])
 def test_a_curve_of_m_is_copied_as_a_curve(formula, monkeypatch):
     monkeypatch.setattr("natmort.simulation.trials.variation.FITS_BY_ROUND", ())
     tags = fish(m=1, m_at=50, m_power=-1)
     fit = natmort.fit(tags, m=formula, growth="80.3,0.848", reporting=0.58, follow="2y")
     assert m_of(copy(fit), "truth")[1:] == pytest.approx(m_of(fit)[1:], rel=0.01)
+
+
+def test_the_default_is_copied_with_its_curves_its_fisheries_and_its_loss(monkeypatch):
+    monkeypatch.setattr("natmort.simulation.trials.variation.FITS_BY_ROUND", ())
+    domes = {"f_at": "30,50,80", "fishery_f": {"net": "0.4,0.8,0.1", "line": "0.1,0.2,0.02"}}
+    tags = fish(releases=20_000, m=1, m_at=50, m_power=-1, frailty="30=0.8,44=0", **domes)
+    given = {"growth": "80.3,0.848", "reporting": "0.58,line=0.5", "follow": "2y"}
+    fit = natmort.fit(tags, **given)
+    copied = copy(fit)
+    for quantity in ("M", "F", "F_total"):
+        fitted, true = (
+            own.estimates[own.estimates["quantity"] == quantity] for own in (fit, copied)
+        )
+        assert true["truth"].tolist() == pytest.approx(fitted["estimate"].tolist(), rel=0.04)
+    assert fit.tables["loss-by-length"].frame["estimate"].max() > 0.3
+    assert copied.returned == pytest.approx(fit.returned, rel=0.1)
+    assert copy(fit, truth={"frailty": "50=0"}).returned > 1.04 * copied.returned
+
+
+def test_a_known_slot_is_copied_with_its_edges(monkeypatch):
+    monkeypatch.setattr("natmort.simulation.trials.variation.FITS_BY_ROUND", ())
+    tags = fish(f="0,1,0", classes="45,60", mixing_months=0)
+    slot = {"selectivity": "slot:min=45,max=60", "growth": "80.3,0.848", "mixing": 0}
+    fit = natmort.fit(tags, m=1, f=1, reporting=0.58, follow="2y", **slot)
+    peak = fit.estimates.query("quantity == 'F'")["estimate"].max()
+    f = copy_fit(fit, None).ocean.f[""].at(0, 0, np.array([44.5, 45.5, 59.5, 60.5]))
+    assert f == pytest.approx([0, peak, peak, 0], rel=0.02)

@@ -49,6 +49,20 @@ def test_a_curve_is_compared_at_its_own_lengths():
     np.testing.assert_allclose(m["truth"], 75 / m["length"], rtol=1e-3)
 
 
+def test_a_true_curve_gets_the_default_curve_in_the_same_classes_each_time():
+    result = natmort.validate(replicates=3, truth={"m": 1.5, "m_at": 50, "m_power": -1}, **SMALL)
+    m = rows(result, "M").iloc[1:]
+    np.testing.assert_allclose(m["truth"], 75 / m["length"], rtol=1e-3)
+    assert set(result.tables["scores"].frame["fits"]) == {3}
+
+
+def test_a_study_of_movement_is_scored_with_its_fit():
+    settings = SMALL | {"replicates": 2, "m": 1, "f": 1, "truth": {"ocean": "moving", "m": 1}}
+    plain, placed = natmort.validate(**settings), natmort.validate(**settings, movement="tagged")
+    assert rows(placed, "diffusion")["estimate"].item() == pytest.approx(8000, rel=0.35)
+    assert rows(placed, "M")["estimate"].item() != rows(plain, "M")["estimate"].item()
+
+
 def test_ratios_and_tests_know_what_truly_differs():
     truth = {"programmes": "A,B", "m_ratio": {"B": 2}, "f": 1}
     result = natmort.validate(
@@ -83,7 +97,14 @@ def saved_fit(tmp_path_factory):
     folder = tmp_path_factory.mktemp("like")
     ocean = natmort.simulate(releases=20_000, events=80, programmes="A,B", m_ratio={"B": 1.3})
     ocean.tables["fish"].frame.to_csv(folder / "tags.csv", index=False)
-    natmort.fit(folder / "tags.csv", m="size+programme", follow="2y", out=folder / "fit", **FIT)
+    natmort.fit(
+        folder / "tags.csv",
+        m="size+programme",
+        f="size+time+programme",
+        follow="2y",
+        out=folder / "fit",
+        **FIT,
+    )
     return folder
 
 
@@ -137,6 +158,7 @@ def test_a_saved_validation_repeats(cli, tmp_path):
         ("--truth reporting=40", "--truth reporting: 40 is not a share"),
         ("--truth m-change=2", "add --split"),
         ("--m size+colour", "'colour' is not a term"),
+        ("--movement whole", "add --truth ocean=moving"),
         ("--like nowhere", "nowhere"),
     ],
 )

@@ -13,25 +13,20 @@ from natmort.data.settings import TagSettings
 from natmort.data.steps import date_span
 from natmort.data.tags import read_tags
 from natmort.errors import InputError
-from natmort.inference.formula import Term, names_in
+from natmort.inference.formula import names_in
 from natmort.inference.ledger import locate, sha256_of, sha256_of_folder
-from natmort.inference.result import VALUE_COLUMNS, Result
+from natmort.inference.result import Result
 from natmort.inference.uncertain import Uncertain
-from natmort.inputs.mortality_sources import mortality_of
 from natmort.simulation.ocean import Ocean, make_ocean
-from natmort.simulation.rates import Rate
-from natmort.simulation.settings import HIGHEST_RATE, OceanSettings
-from natmort.simulation.trials.true_values import factor_columns
+from natmort.simulation.settings import OceanSettings
+from natmort.simulation.trials.copied_rates import copied_f, copied_frailty, copied_m
 from natmort.simulation.trials.variation import LARGEST_LOG_SD, matched_variation
 from natmort.tags.mixing import choose_mixing
-from natmort.tags.planning.formulas import OF_TIME, SMOOTH, read_formulas
+from natmort.tags.planning.formulas import OF_TIME, read_formulas
 from natmort.tags.planning.from_assessment import with_assessment, with_tag_file
 from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.spec import read_spec
-from natmort.tags.prediction.releases import periods
 from natmort.tags.settings import FORMAT_1_DEFAULTS, FitSettings
-
-CURVE_POINTS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,19 +60,15 @@ def copy_fit(result: Result, folder: Path | None) -> CopiedFit:
             "age; give a fit that has time in place of effort, and one of size and age"
         )
     splits = tuple(sorted({date_span(date, "--split")[0] for date in settings.split}))
-    rates = result.estimates
-    m = _copied_m(result, plan, splits)
-    f = {}
-    for name in plan.fisheries.labels if plan.fisheries.split else [""]:
-        rows = rates[rates["quantity"] == "F"]
-        rows = rows[rows["fishery"] == name] if name else rows
-        f[name] = _rate(_over_fates(rows), plan, splits, smooth=_is_curve(plan.formulas.f))
-    truth = _given_truth(plan, by_age) | _fates(rates[rates["quantity"] == "F"], plan)
+    m, f = copied_m(result, plan), copied_f(result, plan)
+    truth = _given_truth(plan, by_age) | _fates(result.estimates.query("quantity == 'F'"), plan)
+    truth["frailty"] = copied_frailty(result, plan)
     ocean = make_ocean(OceanSettings.parse(truth), _design(plan))
     reporting = plan.inputs.reporting if plan.inputs.reporting.by else None
     ocean = replace(ocean, m=m, f=f, splits=splits, reporting=reporting, losses=plan.inputs.losses)
     # Simulated fish are already corrected, and their fisheries grouped.
     inputs = replace(plan.inputs, groups=None, conditions=None, corrections=Uncertain.of(1.0))
+    inputs = inputs.with_movement(None)
     quick = spec.settings.changed(intervals="hessian", profile=None)
     variation = matched_variation(result, ocean, replace(spec, settings=quick, inputs=inputs))
     ocean = replace(ocean, settings=ocean.settings.changed(**variation))
@@ -171,60 +162,10 @@ def _fates(f: pd.DataFrame, plan: Plan) -> dict[str, float]:
     }
 
 
-def _over_fates(f: pd.DataFrame) -> pd.DataFrame:
-    if "fate" not in f:
-        return f
-    others = list(f.columns.drop(["fate", *VALUE_COLUMNS, "basis"], errors="ignore"))
-    return f.groupby(others, dropna=False, sort=False)["estimate"].sum().reset_index()
-
-
-def _is_curve(terms: tuple[Term, ...]) -> bool:
-    return not set(names_in(terms)).isdisjoint(SMOOTH)
-
-
-def _copied_m(result: Result, plan: Plan, splits: tuple[float, ...]) -> Rate:
-    """A curve is copied whole, and not by the classes that it is reported in."""
-    mortality = mortality_of(result)
-    if mortality.shape == "steps":
-        return _rate(result.estimates.query("quantity == 'M'"), plan, splits, smooth=False)
-    if plan.by_age:
-        axis, places = "age", np.linspace(*plan.covered["age"], CURVE_POINTS)
-    else:
-        ends = plan.covered["length"][0], plan.inputs.curve.linf + 3 * plan.inputs.linf_sd
-        axis, places = "length", np.geomspace(*ends, CURVE_POINTS)
-    curve = mortality.at(places, axis)
-    return _rate(curve.rows.assign(estimate=curve.values.value), plan, splits, smooth=True)
-
-
-def _rate(rows: pd.DataFrame, plan: Plan, splits: tuple[float, ...], *, smooth: bool) -> Rate:
-    """Rows of estimates, averaged over time. A class with no estimate takes its neighbours'."""
-    classes = plan.stages.ages if plan.by_age else plan.stages.sizes
-    axis = "age" if plan.by_age else "length" if smooth else "size_from"
-    rows = rows.dropna(axis="columns", how="all")
-    logs = np.log(rows["estimate"].clip(1e-6, HIGHEST_RATE))
-    rows = rows.assign(place=rows.get(axis, 0.0), log=logs)
-    knots = np.unique(rows["place"]) if smooth else np.array(classes.edges)
-    places = knots if smooth else classes.lower
-    columns = [c for c in factor_columns(rows) if c not in (*OF_TIME, "period", "fishery")]
-    columns = [name for name in columns if name in plan.records.releases]
-    labels = periods(plan.settings.split, np.zeros(0)).labels if splits else [""]
-    kinds: list[tuple[dict[str, str], pd.DataFrame]] = [({}, rows)]
-    if columns:
-        kinds += [(dict(zip(columns, key, strict=True)), own) for key, own in rows.groupby(columns)]
-    values = np.empty((len(kinds), len(labels), len(places)))
-    for curve, (_, own) in enumerate(kinds):
-        for period, label in enumerate(labels):
-            during = own[own["period"] == label] if "period" in own else own
-            known = (during if len(during) else own).groupby("place")["log"].mean()
-            values[curve, period] = np.exp(np.interp(places, known.index, known))
-    levels = tuple(kind for kind, _ in kinds)
-    return Rate(values, knots, "lines" if smooth else "steps", levels=levels)
-
-
 def _analysis(settings: FitSettings, plan: Plan) -> dict[str, Any]:
     """Simulated fish are already read, selected and corrected, and their fisheries grouped."""
     done = {*TagSettings.model_fields, "corrections", "fisheries", "profile", "seed", "workers"}
-    done |= {"hooking_mortality", "hooking_mortality_se"}
+    done |= {"hooking_mortality", "hooking_mortality_se", "movement"}
     given = settings.model_fields_set - done - {"scheduler", "reporting_se", "assessment"}
     values = {name: getattr(settings, name) for name in sorted(given)}
     return values | {"reporting": plan.inputs.reporting}
@@ -246,6 +187,10 @@ def _notes(result: Result, plan: Plan, variation: dict[str, float]) -> tuple[str
         notes.append("Some of the M taken as true were marked in the fit; --truth m= sets others.")
     if set(names_in(plan.formulas.m)) & set(OF_TIME):
         notes.append("M is copied as its average over time.")
+    if plan.inputs.movement:
+        notes.append(
+            "The study of movement is not copied: these fish are as if its exposures were exact."
+        )
     if plan.correction_group is not None:
         notes.append("Releases are corrected before simulation, with no error in the corrections.")
     return tuple(notes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from natmort.inference.result import Result, estimates_table
-from natmort.inference.storage import to_csv
+from natmort.inference.storage import FORMAT, to_csv
 from natmort.simulation.ocean import make_ocean
 from natmort.simulation.programme import Programme, run_programme
 from natmort.simulation.settings import OceanSettings
@@ -14,15 +14,13 @@ from natmort.simulation.trials.true_values import Truth
 TAGS, STUDY, RESULTS = "tags.csv", "study.toml", "results"
 _STUDY_FILE = """\
 # Change a setting, then: natmort run {study}
-format = 2
+format = {format}
 title = "Simulated skipjack"
 out = "{results}"
 
 [steps.fit]
-# These fish are simulated. Their true M by class is {m} a year.
+# These fish are simulated. Their true M is {m} a year at {lengths} cm.
 tags = "{tags}"
-# Inner edges of the size classes, in cm.
-classes = [{classes}]
 # L-infinity in cm and K per year, then the sd of individual L-infinity.
 growth = [{growth}]
 linf_sd = {linf_sd:g}
@@ -30,10 +28,11 @@ linf_sd = {linf_sd:g}
 reporting = {reporting}
 reporting_se = 0.04
 """
-# A sound design: events are alike, and fish outgrow no class before they have mixed.
+# A sound design: events are of like size, and fish of many lengths are tagged in each.
 _OCEAN = {
-    "classes": (51, 61, 71), "m": (1.8, 1.2, 1.0, 1.4), "f": (1.0, 0.8, 0.6, 0.5), "event_shape": 8,
-    "event_length_sd": 4, "fish_length_sd": 7,
+    "m_at": (30, 45, 60, 80), "m": (2.4, 1.6, 1.2, 1.0), "f_at": (25, 50, 65, 85),
+    "f": (0.3, 1.0, 0.8, 0.4), "event_shape": 8, "release_length": 48, "event_length_sd": 4,
+    "fish_length_sd": 8,
 }  # fmt: skip
 
 
@@ -48,7 +47,8 @@ def example_files(programme: Programme) -> dict[str, bytes]:
         results=RESULTS,
         tags=TAGS,
         m=", ".join(f"{rate:g}" for rate in settings.m),
-        classes=", ".join(f"{edge:g}" for edge in settings.classes),
+        lengths=", ".join(f"{length:g}" for length in settings.m_at),
+        format=FORMAT,
         growth=settings.growth.replace(",", ", "),
         linf_sd=settings.linf_sd,
         reporting=settings.reporting[0],
@@ -58,7 +58,7 @@ def example_files(programme: Programme) -> dict[str, bytes]:
 
 def beside_truth(fit: Result, programme: Programme, folder: str) -> Result:
     truth = Truth(programme, fit.estimates, fit.settings).values()
-    estimates = estimates_table(fit.estimates.assign(truth=truth.round(10)))
+    estimates = estimates_table(fit.estimates.assign(truth=truth.round(2)))
     m = estimates[estimates["quantity"] == "M"]
     covered = ((m["lower"] <= m["truth"]) & (m["truth"] <= m["upper"])).sum()
     findings = (

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from natmort.data.reading import Reading
+from natmort.data.records import TagRecords
 from natmort.errors import InputError
 from natmort.inference.many_fits import Outcome
-from natmort.inference.result import Result
+from natmort.inference.result import NOT_FACTORS, Result
+from natmort.inputs.movement import Movement
 from natmort.inputs.reporting import read_reporting
 from natmort.simulation.programme import Programme, run_programme, seeded_tags
 from natmort.simulation.trials.trial import Trial
@@ -36,13 +38,20 @@ def run_replicate(trial: Trial, index: int, rng: np.random.Generator) -> Replica
     if trial.seeded:
         rates = read_reporting(_seeding_study(programme, rng), None, records, None, Reading())
         spec = replace(spec, inputs=replace(spec.inputs, reporting=rates))
+    of_movement = []
+    if trial.sea is not None:
+        movement, diffusion = _movement_study(records, trial.sea)
+        spec = replace(spec, inputs=spec.inputs.with_movement(movement))
+        of_movement = [diffusion.assign(truth=trial.ocean.settings.diffusion)]
     fit = fit_model(spec.plan_for(records))
     if not fit.converged:
         raise InputError("the fit did not converge.")
     result = to_result(fit, refit=False)
     settings = spec.settings.model_dump(include={"split", "split_by"}) | dict(result.settings)
     truth = Truth(programme, result.estimates, settings)
-    estimates = result.estimates.assign(truth=truth.values())
+    estimates = pd.concat(
+        [result.estimates.assign(truth=truth.values()), *of_movement], ignore_index=True
+    )
     tests = pd.DataFrame(fit.tests, columns=["quantity", "factor", "p_value"])
     tests["differs"] = list(map(truth.differs, tests["quantity"], tests["factor"]))
     estimates["label"] = row_labels(estimates)
@@ -57,6 +66,17 @@ def _seeding_study(programme: Programme, rng: np.random.Generator) -> Result:
     tags = seeded_tags(programme, rng)
     by = [name for name in ("fishery", "tag_type") if name in tags]
     return estimate_reporting(ReportingSettings.parse({"tags": tags, "method": "seeded", "by": by}))
+
+
+def _movement_study(records: TagRecords, sea: tuple[float, ...]) -> tuple[Movement, pd.DataFrame]:
+    """As a fit takes it, and its row of diffusion."""
+    from natmort.experiments.movement.study import study_movement
+
+    study = study_movement(records, sea)
+    if not study.converged:
+        raise InputError("the study of movement did not converge.")
+    rows = study.estimates.query("quantity == 'diffusion'")
+    return study.movement, rows.filter(NOT_FACTORS)
 
 
 def gather(outcomes: list[Outcome], part: str) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
@@ -19,6 +19,7 @@ _NOT_BORROWED = (
     "corrections",
     "effort",
     "fisheries",
+    "movement",
     "profile",
     "replicates",
     "hooking_mortality",
@@ -32,7 +33,7 @@ else:
     AnalysisSettings = borrow(
         FitSettings,
         without=[*TagSettings.model_fields, *ManyFitsSettings.model_fields, *_NOT_BORROWED],
-        classes="the true ones",
+        classes="the true ones, unless the true M is a curve",
         growth=TRUE,
         linf_sd=TRUE,
         reporting=TRUE,
@@ -84,6 +85,13 @@ class StudySettings(AnalysisSettings, ManyFitsSettings):
         repeat=True,
         shown_default="the test ocean",
         sets=OceanSettings,
+    )
+    movement: Literal["tagged", "whole"] | None = option(
+        None,
+        "Give each fit a study of its fish's movement, in the area where tags were released or "
+        "recaptured, or in the whole true sea.",
+        group=STUDY,
+        shown_default="places are not used",
     )
     bootstrap_replicates: int | None = option(
         None,

@@ -26,6 +26,7 @@ from natmort.simulation.ocean import Ocean, make_ocean
 from natmort.simulation.programme import reporting_rates, run_programme
 from natmort.simulation.rates import Rate
 from natmort.simulation.releases import release_fish
+from natmort.simulation.sea import EDGES
 from natmort.simulation.settings import OceanSettings, given_values, level_values
 from natmort.simulation.simulate import read_design
 from natmort.simulation.trials.copied_fit import CopiedFit, copy_fit
@@ -59,6 +60,8 @@ class Trial:
     # Whether each replicate estimates reporting from its own seeded tags.
     seeded: bool = False
     checks: tuple[Check, ...] = ()
+    # If each replicate studies its fish's movement, the sea that it is given, or ().
+    sea: tuple[float, ...] | None = None
 
 
 def fit_to_copy(settings: StudySettings) -> CopiedFit | None:
@@ -97,6 +100,11 @@ def make_trial(settings: StudySettings, copied: CopiedFit | None = None, **truth
     seeded = bool(ocean.settings.seeded) and "reporting" not in assumed
     if seeded:
         notes.append(f"Each fit estimates reporting from {ocean.settings.seeded:,} seeded tags.")
+    sea = _sea_studied(settings, ocean)
+    if sea is not None:
+        notes.append("Each fit uses a study of movement, made from its own fish's places.")
+    if ocean.design is not None and ocean.settings.diffusion is not None:
+        notes.append("The copied fish are released at places in the simulated sea, not their own.")
     replicates = settings.bootstrap_replicates or BOOTSTRAP_REPLICATES
     analysis = _overridden(analysis, assumed) | {"tags": "simulated fish", "replicates": replicates}
     # One programme shows the levels, and refuses settings that no replicate could use.
@@ -114,7 +122,15 @@ def make_trial(settings: StudySettings, copied: CopiedFit | None = None, **truth
     _say_idle_truth(settings, ocean, records, seeded)
     doubts = (replace(check, mark="") for check in plan.checks if not check.passed)
     notes += _mismatches(ocean, assumed)
-    return Trial(ocean, _settled(spec, plan), tuple(notes), seeded, (*ocean.checks, *doubts))
+    return Trial(ocean, _settled(spec, plan), tuple(notes), seeded, (*ocean.checks, *doubts), sea)
+
+
+def _sea_studied(settings: StudySettings, ocean: Ocean) -> tuple[float, ...] | None:
+    if settings.movement is None:
+        return None
+    if ocean.settings.diffusion is None:
+        raise InputError("--movement needs fish that move; add --truth ocean=moving")
+    return EDGES if settings.movement == "whole" else ()
 
 
 def _settled(spec: Spec, plan: Plan) -> Spec:

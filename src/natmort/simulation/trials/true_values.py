@@ -9,7 +9,7 @@ import pandas as pd
 from natmort.data.records import HARVESTED, RELEASED
 from natmort.data.times import time_labels
 from natmort.inference.formula import names_in, parse_formula
-from natmort.inference.result import VALUE_COLUMNS
+from natmort.inference.result import NOT_FACTORS
 from natmort.simulation.fates import Hazards
 from natmort.simulation.programme import Programme
 from natmort.tags.findings.quantities import TOTAL_F
@@ -19,7 +19,7 @@ from natmort.tags.prediction.releases import periods
 Row = dict[str, Any]
 # Columns that place a row on the axis of length or age. Any other names a level of a factor.
 _AXES = ("size_class", "size_from", "size_to", "length", "age_class", "age", "age_to")
-_NOT_FACTORS = ("quantity", "relative_to", "truth", "at_one_size", *_AXES, *VALUE_COLUMNS, "basis")
+_NOT_FACTORS = (*NOT_FACTORS, "relative_to", "truth", "at_one_size", *_AXES)
 _CLASSES = {"size_class": " cm", "age_class": " years"}
 # True rates closer than this, on the log scale, count as the same.
 _SAME = 0.01

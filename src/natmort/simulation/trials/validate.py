@@ -7,7 +7,7 @@ import pandas as pd
 
 from natmort.errors import InputError
 from natmort.inference.many_fits import Outcome, run_many
-from natmort.inference.result import VALUE_COLUMNS, Result, Table, estimates_table
+from natmort.inference.result import BASIS, VALUE_COLUMNS, Result, Table, estimates_table
 from natmort.inference.rules import Rulebook, judge
 from natmort.simulation.simulate import THINNING, describe_ocean
 from natmort.simulation.trials import scores as scoring
@@ -49,7 +49,7 @@ def summarise(trial: Trial, outcomes: list[Outcome]) -> Result:
     fits = _fits(outcomes)
     tables = {
         "scores": Table("Scores for M", scores[of_m].round(3).reset_index(), shown=True),
-        "scores-f": Table("Scores for F", scores[~of_m].round(3).reset_index()),
+        "scores-f": Table("Scores for F and all else", scores[~of_m].round(3).reset_index()),
         "replicates": Table("Every replicate's estimates", replicates, bulky=True),
         "fits": Table("Every replicate's fit", fits, bulky=True),
     }
@@ -63,11 +63,12 @@ def summarise(trial: Trial, outcomes: list[Outcome]) -> Result:
         checks=(*trial.checks, *judgement.checks),
         released=round(fits["released"].median()),
         returned=round(fits["returned"].median()),
-        findings=_findings(scores[estimates["quantity"].eq("M").to_numpy()], rejections),
+        findings=_findings(scores, estimates["quantity"].to_numpy(), rejections),
         notes=(*trial.notes, LEGEND, F_NOTE),
         methods=(
             f"{describe_ocean(trial.ocean)} {len(outcomes):,} such programmes were simulated and "
-            "fitted. A class's true rate was its mean over the time that mixed fish spent in it."
+            "fitted. A class's true rate was its mean over the time that mixed fish spent in it, "
+            "and a curve's was taken at the class's middle."
         ),
         references=(THINNING,),
         tables=tables,
@@ -87,7 +88,7 @@ def _in_order(replicates: pd.DataFrame) -> list[str]:
 def _medians(replicates: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
     """The rows of a fit, with their truth and the spread of their estimates."""
     rows = replicates.drop_duplicates("label").set_index("label").loc[scores.index]
-    rows = rows.drop(columns=["replicate", *VALUE_COLUMNS, "basis"], errors="ignore")
+    rows = rows.drop(columns=["replicate", *VALUE_COLUMNS, BASIS], errors="ignore")
     estimates = replicates.groupby("label")["estimate"]
     if "length" in rows:
         rows["length"] = replicates.groupby("label")["length"].median()
@@ -112,12 +113,15 @@ def _fits(outcomes: list[Outcome]) -> pd.DataFrame:
     return pd.DataFrame(rows).astype(dict.fromkeys(kept, float))
 
 
-def _findings(scores: pd.DataFrame, rejections: pd.DataFrame) -> tuple[str, ...]:
+def _findings(
+    scores: pd.DataFrame, quantities: np.ndarray, rejections: pd.DataFrame
+) -> tuple[str, ...]:
     findings = []
-    if len(scores):
-        ratio, coverage = scores["ratio"], scores["coverage"]
+    for quantity in (name for name in ("M", "diffusion") if name in quantities):
+        own = scores[quantities == quantity]
+        ratio, coverage = own["ratio"], own["coverage"]
         findings.append(
-            f"Over {scores['fits'].max():,} simulated fits, the median M was "
+            f"Over {own['fits'].max():,} simulated fits, the median {quantity} was "
             f"{span(ratio, '.2f')} times the truth, and its 95% interval covered the truth in "
             f"{span(coverage, '.0%')} of them."
         )
