@@ -40,7 +40,14 @@ from natmort.tags.planning.formulas import (
 from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.knots import Knots, knots_for, release_classes
 from natmort.tags.planning.mixing_table import BY_TABLE
-from natmort.tags.planning.stages import CURVE_RATIO, NO_CLASSES, Stages, fine_ages, fine_bins
+from natmort.tags.planning.stages import (
+    CURVE_RATIO,
+    NO_CLASSES,
+    Stages,
+    fine_ages,
+    fine_bins,
+    with_edges,
+)
 from natmort.tags.settings import ModelSettings
 
 # A fish longer than this share of L∞ is given the age at this share.
@@ -364,13 +371,11 @@ def _with_stages(plan: Plan) -> Plan:
         span = max(length.min(), 1.0), max(length.max(), inputs.curve.linf + 4 * inputs.linf_sd)
         if plan.by_curves:
             bins = fine_bins(sizes, *span, CURVE_RATIO)
+            bins = with_edges(bins, _jumps_in_selectivity(inputs))
         elif plan.formulas.uses(*SMOOTH):
             bins = fine_bins(sizes, *span)
     if "length" in inputs.reporting.by and settings.has_paths:
-        edges = tuple(np.union1d(bins.edges, inputs.reporting.length_edges[1:]))
-        bins = (
-            Classes(edges, min(bins.first_middle, *edges) - 1e-6) if edges != bins.edges else bins
-        )
+        bins = with_edges(bins, inputs.reporting.length_edges[1:])
     oldest = age.max() + plan.timing.years_at_liberty[-1]
     age_bins = (
         fine_ages(ages, oldest)
@@ -387,6 +392,12 @@ def _with_stages(plan: Plan) -> Plan:
         at_release = release_classes(knots[plan.classed_by], released, counts, returned.sum())
     stages = Stages(sizes, ages, bins, age_bins, at_release)
     return replace(plan, stages=stages, notes=tuple(notes), covered=covered, knots=knots)
+
+
+def _jumps_in_selectivity(inputs: Inputs) -> tuple[float, ...]:
+    """Those of a size limit. A table's many bends need no edges of their own."""
+    shape = inputs.selectivity
+    return shape.breaks if shape and shape.by == "length" and len(shape.breaks) <= 8 else ()
 
 
 def _chosen_note(kind: str, classes: Classes, flag: str) -> str:

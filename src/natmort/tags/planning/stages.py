@@ -1,5 +1,6 @@
 """Stages: the sizes and ages between which rates may differ, and fish's routes through them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -62,6 +63,11 @@ def fine_bins(
     count = int(np.log(max(longest / shortest, 1.1)) / np.log(ratio)) + 2
     edges = np.union1d(shortest * ratio ** np.arange(count), sizes.edges)
     return Classes(tuple(edges), float(edges[0]))
+
+
+def with_edges(bins: Classes, more: Sequence[float]) -> Classes:
+    edges = tuple(np.union1d(bins.edges, more))
+    return bins if edges == bins.edges else Classes(edges, min(bins.first_middle, *edges) - 1e-6)
 
 
 @dataclass(frozen=True)

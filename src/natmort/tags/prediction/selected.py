@@ -7,9 +7,6 @@ from natmort.errors import InputError
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.contexts import Contexts
 
-# A fish's length at capture is known only to about this share, so no edge is quite sharp.
-_BLUR = 0.03
-_BLUR_POINTS = 9
 # Of the peak. Some fish do come back from outside a size limit.
 _LEAST = 1e-3
 
@@ -33,10 +30,7 @@ def selected(
     codes, found = fisheries.codes(part), np.ones(len(along))
     years = np.floor(contexts.time[context]) if shape.year_starts else np.zeros(len(along))
     points, which = np.unique(np.r_[along, every], return_inverse=True)
-    if plan.by_length:
-        asked = {"lengths": points * (1 + _BLUR * np.linspace(-1.7, 1.7, _BLUR_POINTS)[:, None])}
-    else:
-        asked = {"ages": points[None]}
+    asked = {"lengths" if plan.by_length else "ages": points}
     for code, label in enumerate(fisheries.labels):
         of_fishery = codes["fishery"] == code
         for year in np.unique(years[of_fishery]):
@@ -45,7 +39,7 @@ def selected(
                 fishery=label if fisheries.split else None,
                 year=year if shape.year_starts else None,
                 **asked,
-            ).mean(axis=0)
+            )
             own = of_fishery & (years == year)
             found[own] = np.maximum(curve / max(curve.max(), 1e-300), _LEAST)[
                 which[: len(own)][own]
