@@ -57,10 +57,10 @@ def test_a_region_that_escapes_fishing_is_named(failed):
 def test_ages_in_quarters_fail_until_the_header_gives_the_unit():
     fish = expected_fish(7, ages=(4, 8, 12, 16, 20))
     assert outcome(natmort.cohort(fish, **FIT), "age unit") == "caution"
-    for header in ("release_age_quarters", "release_age_years"):
-        assert not outcome(
-            natmort.cohort(fish.rename(columns={"release_age": header}), **FIT), "age unit"
-        )
+    for header, oldest in (("age_quarters", 19), ("age_years", 34)):
+        headed = fish.rename(columns={"release_age": header})
+        result = natmort.cohort(headed, column={"release_age": header}, **FIT)
+        assert not outcome(result, "age unit") and result.estimates["age"].max() >= oldest
     assert outcome(natmort.cohort(expected_fish(7), **FIT), "age unit") == "passed"
 
 

@@ -68,8 +68,8 @@ def age_unit(found: Analysis) -> Finding | None:
         return passed("The release ages can be years.")
     return caution(
         f"Release ages of {young:g} to {old:g} were read as years, but {why}.",
-        "No setting helps. Head the column release_age_quarters or release_age_months, or else "
-        "release_age_years.",
+        "Put the unit in the header, as age_quarters, age_months or age_years, and name it, as in "
+        "--column release_age=age_quarters.",
         rows=found.layout.mortality,
     )
 

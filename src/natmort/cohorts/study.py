@@ -8,6 +8,7 @@ from natmort.biology.classes import weighted_quantile
 from natmort.cohorts.ages import Curves, in_steps, resolve_curves
 from natmort.cohorts.back_calculation import OTHER_SD, Cohorts
 from natmort.cohorts.bias import recovery_of
+from natmort.cohorts.calendar import dates_matter
 from natmort.cohorts.fishing import Fishing, read_fishing
 from natmort.cohorts.fitting import Fit, Problem, search_breaks, solve, solve_afresh
 from natmort.cohorts.from_assessment import with_assessment
@@ -28,8 +29,6 @@ from natmort.inputs.life_history import assessment_of
 _MOST_FREE_RATES = 100
 # Where the reporting rates start from. The likelihood can have a peak near each.
 _STARTING_RATES = (0.9, 0.5)
-# As a share of M, or of this M per year where it is lower.
-_LARGE_CHANGE, _LOW_M = 0.03, 0.05
 
 
 @dataclass(frozen=True)
@@ -107,23 +106,11 @@ def read_study(given: CohortSettings) -> Study:
 
 
 def fit_study(study: Study) -> tuple[Study, Fit, np.ndarray]:
-    """Returns are taken at mid-step, as published, unless their own dates give another M.
-
-    They do where the fishing season is short, or a step is long beside a fish's life.
-    """
+    """Returns are taken at mid-step, as published, unless their own dates give another M."""
     fit, z = _fit_with_sexes(study)
-    if "within" not in study.cohorts.returns:
+    if not dates_matter(fit, study.tags.records):
         return study, fit, z
-    dated, ages = replace(study.cohorts, by_date=True), study.cohorts.cells.age
-    held = replace(fit.problem, free_rates=())
-    before, after = (
-        solve(own, tolerance=1e-4).state.schedule.m[BOTH, ages]
-        for own in (held, held.with_model(cohorts=dated))
-    )
-    change = (after - before) / np.maximum(after, _LOW_M)
-    if np.sqrt(np.average(change**2, weights=dated.cells.count)) < _LARGE_CHANGE:
-        return study, fit, z
-    study = replace(study, cohorts=dated)
+    study = replace(study, cohorts=replace(study.cohorts, by_date=True))
     return study, *_fit_with_sexes(study)
 
 
