@@ -1,6 +1,6 @@
 # One call of the program. src/natmort/cli/r_bridge is the other end.
 
-protocol <- 1L
+protocol <- 2L
 longest_silence_seconds <- 15
 
 refuse <- function(...) stop(errorCondition(paste0(...), class = "natmort_error"))
@@ -15,11 +15,15 @@ run_command <- function(command, frame, dots, first = NULL, several = FALSE) {
   )
   reply <- exchange(request, folder)
   result <- new_result(reply, folder, given = Filter(contains_table, arguments))
+  warn_of(reply)
+  result
+}
+
+warn_of <- function(reply) {
   for (text in reply$warnings) warning(warningCondition(text, class = "natmort_warning"))
   for (text in reply$doubts) {
     warning(warningCondition(text, class = c("natmort_failed_check", "natmort_warning")))
   }
-  result
 }
 
 given_arguments <- function(command, frame, dots, first, several) {
@@ -55,7 +59,7 @@ exchange <- function(request, folder) {
   request$protocol <- protocol
   json <- jsonlite::toJSON(request, auto_unbox = TRUE, json_verbatim = TRUE, null = "null")
   writeBin(charToRaw(json), file.path(folder, "request.json"))
-  show_progress(command_line(c(words, "r-bridge")), request$command)
+  show_progress(command_line(c(words, "r-bridge")), request[["command"]] %or% "read_result")
   path <- file.path(folder, "reply.json")
   if (!file.exists(path)) {
     refuse(

@@ -12,6 +12,7 @@ new_result <- function(reply, folder, given) {
   tables <- lapply(reply$tables, read_frame, folder)
   kept <- list(
     labels = labels, text = reply$text, given = given, steps_folder = reply$steps_folder,
+    effective_parameters = reply$effective_parameters,
     stored = read_array(reply$stored, folder, "raw")
   )
   parts <- c(frames, list(covariance = covariance, tables = tables), fields)
@@ -83,25 +84,4 @@ rows_named <- function(name, result) {
     )
   }
   rows
-}
-
-plot.natmort_result <- function(x, name = NULL, ...) {
-  chkDots(...)
-  if (!is.null(name) && !(is.character(name) && length(name) == 1 && !is.na(name))) {
-    refuse("'name' must be the name of one figure; leave it out for the main one")
-  }
-  folder <- new_folder()
-  on.exit(unlink(folder, recursive = TRUE))
-  sent <- send_result(x, folder, with_inputs = FALSE)
-  figure <- exchange(list(command = x$command, plot = sent, figure = name), folder)
-  picture <- structure(
-    read_array(figure$pixels, folder, "integer"),
-    dim = c(figure$height, figure$width), class = "nativeRaster", channels = 4L
-  )
-  before <- graphics::par(mar = c(0, 0, 0, 0))
-  on.exit(graphics::par(before), add = TRUE)
-  graphics::plot.new()
-  graphics::plot.window(c(0, figure$width), c(0, figure$height), asp = 1, xaxs = "i", yaxs = "i")
-  graphics::rasterImage(picture, 0, 0, figure$width, figure$height)
-  invisible(x)
 }

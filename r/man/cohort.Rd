@@ -13,17 +13,18 @@ cohort(
   tags = NULL, ..., out = NULL, title = NULL, assessment = NULL, column = NULL,
   returns = NULL, where = NULL, shedding = NULL, tag_mortality = NULL,
   growth = NULL, reporting = NULL, breaks = NULL, last = NULL, sex_ratio = NULL,
-  sheet = NULL, date_order = NULL, length_unit = NULL, decimal = NULL,
-  encoding = NULL, returns_sheet = NULL, model_year_months = NULL,
-  model_start = NULL, programme = NULL, region = NULL, years = NULL,
-  species = NULL, box = NULL, exclude = NULL, fisheries = NULL,
+  copy_inputs = NULL, sheet = NULL, date_order = NULL, length_unit = NULL,
+  decimal = NULL, encoding = NULL, returns_sheet = NULL,
+  model_year_months = NULL, model_start = NULL, programme = NULL, region = NULL,
+  years = NULL, species = NULL, box = NULL, exclude = NULL, fisheries = NULL,
   shedding_rate = NULL, reporting_se = NULL, shedding_se = NULL,
-  shedding_rate_se = NULL, tag_mortality_se = NULL, female_growth = NULL,
-  male_growth = NULL, length_at_age = NULL, age_unit = NULL, linf_sd = NULL,
-  age_from = NULL, share_reporting = NULL, m = NULL, by = NULL, sex_codes = NULL,
-  terminal_exploitation = NULL, min_releases = NULL, step = NULL,
-  first_step = NULL, other_m = NULL, sex_ratio_weight = NULL,
-  sex_ratio_range = NULL, score_m = NULL, f_at_age = NULL, profile = NULL
+  shedding_rate_se = NULL, tag_mortality_se = NULL, growth_se = NULL,
+  female_growth = NULL, male_growth = NULL, length_at_age = NULL,
+  age_unit = NULL, linf_sd = NULL, age_from = NULL, share_reporting = NULL,
+  m = NULL, by = NULL, sex_codes = NULL, terminal_exploitation = NULL,
+  min_releases = NULL, step = NULL, first_step = NULL, other_m = NULL,
+  sex_ratio_weight = NULL, sex_ratio_range = NULL, score_m = NULL,
+  f_at_age = NULL, profile = NULL
 )
 }
 \arguments{
@@ -34,7 +35,7 @@ cohort(
 \item{assessment}{A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input that no other option gives.}
 \item{column}{The header of a column natmort did not recognise. Give a vector or a list for more. Form: \samp{NAME=HEADER}.}
 \item{returns}{Second table, of returns.}
-\item{where}{Keep releases with this value in any column. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{where}{Keep releases with this value, or in this range, in any column, such as release_length=40-. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{shedding}{Share of tags shed at release: a number, numbers by tag type as dart=0.1,anchor=0.03, or a 'shedding' result. [default: none]}
 \item{tag_mortality}{Share of fish killed by tagging: a number, or numbers by tag type. [default: none]}
 \item{growth}{Growth, to turn lengths into ages: LINF,K,T0 in cm, per year and years; richards:... or schnute:...; a table of length at age; or a 'growth' result with 'length_at_age'. Form: \samp{LINF,K,T0}.}
@@ -42,6 +43,7 @@ cohort(
 \item{breaks}{Ages in years at which M levels off, maturity starts, and maturity is complete. [default: searched for] Form: \samp{1.25,3.25,6.5}.}
 \item{last}{Last date with complete returns, as 2018, 2018Q2, 2018-06 or 2018-06-30. [default: the step of the file's latest return]}
 \item{sex_ratio}{Table of age (years) or length, females, and total or males. Each file, or each value of its source column, is a source. Give a vector or a list for more.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{sheet}{Sheet of a workbook. [default: the only one with data]}
 \item{date_order}{Order of day, month and year. [default: from the dates] One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 \item{length_unit}{Unit of the lengths in the table. Curves and classes are always in cm. [default: cm] One of \code{"cm"}, \code{"mm"}, \code{"in"}.}
@@ -55,13 +57,14 @@ cohort(
 \item{years}{Keep releases of these years.}
 \item{species}{Keep this species.}
 \item{box}{Keep releases inside these bounds, in degrees. Form: \samp{W,E,S,N}.}
-\item{exclude}{Leave out releases with this value in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{exclude}{Leave out releases with this value, or in this range, in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{fisheries}{Table of fishery and group, to treat the fisheries of a group as one.}
 \item{shedding_rate}{Tag loss per year at liberty: a number, or numbers by tag type. [default: none]}
 \item{reporting_se}{Standard error of 'reporting'.}
 \item{shedding_se}{Standard error of 'shedding'.}
 \item{shedding_rate_se}{Standard error of 'shedding_rate', per year.}
 \item{tag_mortality_se}{Standard error of 'tag_mortality'.}
+\item{growth_se}{Standard errors of Linf (cm) and K (per year), and their correlation if not 0. Form: \samp{LINF,K[,CORR]}.}
 \item{female_growth}{Growth of females. [default: 'growth']}
 \item{male_growth}{Growth of males. [default: 'growth']}
 \item{length_at_age}{A point on a growth curve that has no T0, in years and cm. Form: \samp{AGE,LENGTH}.}
@@ -89,47 +92,49 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{rows left out}{over 5\% of releases or returns cannot be used}
-\item{other recaptures}{beside 'returns', the releases have recaptures that cannot be read}
-\item{similar names}{levels differ only in punctuation, as PS and P.S. do}
+\item{rows left out}{unusable rows change the share of fish returned by over 5\%}
+\item{other recaptures}{beside 'returns', releases have unreadable recaptures}
 \item{length codes}{a length such as 999 looks like a code for a missing value}
 \item{length unit}{the median length is over 300 cm}
 \item{events in another unit}{some events' lengths look like another unit}
-\item{odd lengths}{some lengths are far from the rest}
-\item{fish that shrank}{returns are over a fifth shorter than at release}
-\item{events with no return}{an event has none, where the usual rate would give over 20}
-\item{events with no early return}{one has many returns, and none in its first 11 months}
+\item{odd lengths}{some lengths are far from the rest; it fails at 1\% of the fish}
+\item{fish that shrank}{returns are over a fifth shorter than released}
+\item{similar names}{levels differ only in punctuation, as PS and P.S. do}
+\item{events with no return}{an event has none, where the usual rate gives over 20}
+\item{events with no early return}{one has many, and none in its first 11 months}
 \item{more returns than releases}{a batch of one event and length or age has them}
-\item{undated returns}{over a tenth of returns have no date}
-\item{long times at liberty}{a return comes far beyond the decline of the late ones}
-\item{second peak of returns}{returns rise again whole years later, as with mistyped years}
-\item{latest return}{a few returns come after a gap that is too long for chance}
-\item{returns piled on one date}{one date has far more returns than the days around it}
+\item{latest return}{some returns come after a gap that is too long for chance}
+\item{undated returns}{over a tenth of returns have no date; it fails at a third}
+\item{returns cut short}{all releases' returns stop at one time at liberty}
+\item{long times at liberty}{returns come far beyond the decline of the late ones}
+\item{second peak of returns}{returns rise again whole years after release}
+\item{returns piled on one date}{a date has far more than the days around it}
 \item{days of the month}{one day of the month has over twice its share of returns}
-\item{growth units}{the fish contradict the curve's pace, as with a K per quarter [marks rows: growth does not suit the fish]}
 \item{length units}{the lengths are far above or below the curve's L-infinity}
-\item{double correction}{losses at tagging are applied to releases that are corrected}
-\item{tags on a fish}{there is shedding, and fish return more tags than they were given}
-\item{unknown reporting}{over 20\% of returns are from fisheries whose reporting the assessment does not know}
-\item{... levels}{an input goes by something that the fish lack, or lacks a level}
-\item{corrections levels}{some releases are in no group of the corrections}
-\item{corrected fish}{the corrections are means over other fish, or over a factor of M or F}
-\item{... input}{an earlier result that is an input failed a check of its own}
-\item{assessment}{a part taken from the assessment may not be what the model uses}
-\item{still at liberty}{returns still to come would change M by over 10\%}
-\item{light fishing}{releases that the returns cannot account for change M by over 10\%}
-\item{few late returns}{single returns that stand for many fish change M by over 10\%}
-\item{reporting}{M changes by half within the rates that the profile allows, or a rate's interval spans a factor of 2.25}
-\item{unsexed fish}{with by="sex", they come back under half as often as the sexed}
-\item{growth by sex}{a difference in growth explains the sex ratio as well as one in M does}
-\item{other M}{other studies lie to one side of the tags, or spoil the fit to them}
+\item{growth units}{the fish contradict the curve's pace, as with a K per quarter [marks rows: growth does not suit the fish]}
+\item{... levels}{a side study lacks a level, or goes by what the fish lack}
+\item{tags on a fish}{there is shedding, and fish return more tags than they had}
+\item{double correction}{losses at tagging are applied to corrected releases}
+\item{too many returns}{more tags came back than reporting and tag losses allow, in the file or in an event [marks rows: releases may be missing]}
+\item{assessment}{what was taken from an assessment may not be what the model uses: its files disagree, a flag is not understood, or its time step is a guess}
+\item{model report}{natmort's M or length at age for an assessment is over 1\% from its own report's}
+\item{unknown reporting}{over 20\% of returns are from fisheries whose reporting the assessment does not know, which widens the intervals}
+\item{convergence}{no optimum was found [marks rows: did not converge]}
+\item{bounds}{M or an estimated reporting rate is at a limit [marks rows: at a bound]}
+\item{precision}{a level of M has an error larger than itself}
+\item{dispersion}{the data scatter far more than by chance [marks rows: the cohorts do not fit]}
+\item{reporting}{the data cannot tell M from a rate [marks rows: not told from reporting]}
+\item{growth by sex}{a difference in growth explains the sex ratio as well as one in M does [marks rows: may be growth that differs by sex]}
+\item{other M}{other studies conflict with the tags [marks rows: conflicts with other studies]}
 \item{other M input}{another study's M was fitted to the same tags}
-\item{ages}{over 5\% of releases are too long to age; those with no age differ in returns; or sexed fish are over twice as old as any return}
-\item{dispersion}{cohorts or a sex ratio scatter over 4 times as much as chance}
-\item{convergence}{no optimum was found}
-\item{hessian}{the data cannot tell some parameters apart}
-\item{bounds}{an estimate is at a limit}
-\item{precision}{an estimate is hardly known}
+\item{ages}{the ages of the tagged or the sexed fish are in doubt [marks rows: ages in doubt]}
+\item{age unit}{release ages look like quarters or months [marks rows: ages may be quarters]}
+\item{unsexed fish}{with by="sex", they come back under half as often as the sexed}
+\item{still at liberty}{returns to come would change M [marks rows: biased: still at liberty]}
+\item{light fishing}{fish that escape fishing change M [marks rows: biased: light fishing]}
+\item{few late returns}{single returns change M [marks rows: biased: few late returns]}
+\item{like with like}{returns account for fewer fish of one region, tagger or the like, which changes M [marks rows: biased: releases differ]}
+\item{... input}{an earlier result that is an input failed a check of its own}
 }}
 \examples{
 \dontrun{

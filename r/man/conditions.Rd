@@ -11,13 +11,14 @@ uncertainty.
 conditions(
   tags, ..., out = NULL, column = NULL, returns = NULL, programme = NULL,
   where = NULL, by = NULL, best = NULL, borrow = NULL, select = NULL, random = NULL,
-  write_tag = NULL, title = NULL, sheet = NULL, date_order = NULL,
-  length_unit = NULL, decimal = NULL, encoding = NULL, returns_sheet = NULL,
-  model_year_months = NULL, model_start = NULL, region = NULL, years = NULL,
-  species = NULL, box = NULL, exclude = NULL, seed = NULL, workers = NULL,
-  scheduler = NULL, length_class = NULL, draws = NULL, min_level = NULL,
-  min_event = NULL, min_best = NULL, experience = NULL, experience_cap = NULL,
-  station_by_vessel = NULL, study = NULL
+  write_tag = NULL, title = NULL, copy_inputs = NULL, sheet = NULL,
+  date_order = NULL, length_unit = NULL, decimal = NULL, encoding = NULL,
+  returns_sheet = NULL, model_year_months = NULL, model_start = NULL,
+  region = NULL, years = NULL, species = NULL, box = NULL, exclude = NULL,
+  seed = NULL, workers = NULL, scheduler = NULL, length_class = NULL,
+  draws = NULL, min_level = NULL, min_event = NULL, min_best = NULL,
+  experience = NULL, experience_cap = NULL, station_by_vessel = NULL,
+  study = NULL
 )
 }
 \arguments{
@@ -27,7 +28,7 @@ conditions(
 \item{column}{The header of a column natmort did not recognise. Give a vector or a list for more. Form: \samp{NAME=HEADER}.}
 \item{returns}{Second table, of returns.}
 \item{programme}{Keep these programmes' releases. Form: \samp{A,B}.}
-\item{where}{Keep releases with this value in any column. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{where}{Keep releases with this value, or in this range, in any column, such as release_length=40-. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{by}{Average the corrections by these columns, within programme. Besides the table's own there are year, quarter, month and length. [default: event] Form: \samp{A,B}.}
 \item{best}{Name a best level, such as tagger=ABC, or PTTP:station=stern for one programme. Give a vector or a list for more. [default: the highest tagger and station; good condition and quality] Form: \samp{COLUMN=LEVEL}.}
 \item{borrow}{Give a programme the overall correction of another, such as SSAP=RTTP. Give a vector or a list for more. Form: \samp{PROGRAMME=LENDER}.}
@@ -35,6 +36,7 @@ conditions(
 \item{random}{Random intercepts for event (with cruise fixed), tagger, or both. Form: \samp{event,tagger}.}
 \item{write_tag}{Save the corrected releases for MULTIFAN-CL, as corrected.tag. \code{TRUE} or \code{FALSE}.}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{sheet}{Sheet of a workbook. [default: the only one with data]}
 \item{date_order}{Order of day, month and year. [default: from the dates] One of \code{"dmy"}, \code{"mdy"}, \code{"ymd"}.}
 \item{length_unit}{Unit of the lengths in the table. Curves and classes are always in cm. [default: cm] One of \code{"cm"}, \code{"mm"}, \code{"in"}.}
@@ -47,7 +49,7 @@ conditions(
 \item{years}{Keep releases of these years.}
 \item{species}{Keep this species.}
 \item{box}{Keep releases inside these bounds, in degrees. Form: \samp{W,E,S,N}.}
-\item{exclude}{Leave out releases with this value in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{exclude}{Leave out releases with this value, or in this range, in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{seed}{Seed of the random numbers. [default: 1]}
 \item{workers}{Local processes. [default: all cores]}
 \item{scheduler}{Dask scheduler to use in place of local processes.}
@@ -67,15 +69,16 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{convergence}{no optimum was found}
+\item{convergence}{no optimum was found [marks rows: did not converge]}
 \item{contrast}{there is one tagger, or nothing with two levels}
-\item{best levels}{no level has 'min_best' releases or is called good, or one beats good}
-\item{near ties}{picking the highest of similar levels makes the correction over 2\% too low}
-\item{separation}{all or none of a level's fish came back}
-\item{confounding}{a level shares too few events with the best}
-\item{modelled share}{over a quarter of releases are outside the fit}
+\item{best levels}{a best level was assumed, or another beats it [marks rows: best in doubt]}
+\item{near ties}{the best level's lead is partly luck [marks rows: best picked from near ties]}
+\item{separation}{all or none of a level's fish came back [marks rows: perfect separation]}
+\item{confounding}{a level shares too few events with the best [marks rows: effects confounded]}
+\item{modelled share}{over a quarter of releases are outside the fit [marks rows: few modelled]}
 \item{dispersion}{taggers' returns vary between events over twice as much as binomial}
-\item{experience}{returns fall as experience grows}
+\item{experience}{returns fall as experience grows [marks rows: experience in doubt]}
+\item{like with like}{another column, such as the reward, always goes with the tagger [marks rows: unlike fish compared]}
 \item{simulation study}{the simulated bias is clearly over 2\%, or a replicate failed}
 }}
 \examples{

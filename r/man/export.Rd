@@ -12,8 +12,8 @@ export(
   result, ..., out = NULL, assessment = NULL, growth = NULL,
   length_at_age = NULL, where = NULL, to = NULL, form = NULL, into = NULL,
   data = NULL, model_year_months = NULL, ages = NULL, title = NULL,
-  age_unit = NULL, column = NULL, sheet = NULL, length_unit = NULL,
-  decimal = NULL, encoding = NULL, smallest_fish = NULL
+  copy_inputs = NULL, age_unit = NULL, column = NULL, sheet = NULL,
+  length_unit = NULL, decimal = NULL, encoding = NULL, smallest_fish = NULL
 )
 }
 \arguments{
@@ -31,6 +31,7 @@ export(
 \item{model_year_months}{Months between the model's ages: 3 where they are quarters. [default: from the model's files, else 12; 3 for mfcl]}
 \item{ages}{Age in years of each of the model's age classes. [default: from the model's files; ss3 starts at 0, mfcl at one step] Form: \samp{FROM:TO:STEP}.}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{age_unit}{Unit of the ages in a table. [default: year] One of \code{"year"}, \code{"quarter"}, \code{"month"}.}
 \item{column}{The header of a column natmort did not recognise. Give a vector or a list for more. Form: \samp{NAME=HEADER}.}
 \item{sheet}{Sheet of a workbook. [default: the only one with data]}
@@ -45,19 +46,7 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{assessment}{a part taken from the assessment may not be what the model uses}
-\item{model M}{the edited control file gives another M than that asked for, or natmort cannot work it out}
-\item{M in time}{a time block or trend keeps an M of its own, or cannot be worked out}
-\item{adult prior}{a prior for adults lands on the M of immature fish}
-\item{starter}{starter.ss takes its values from ss3.par, so the export would be ignored}
-\item{predators}{the model adds predators' M2 to the export, or its fleets cannot be read}
-\item{version}{this version of Stock Synthesis works out this type of M differently}
-\item{time step}{nothing gives the model's step, or the option contradicts it}
-\item{row-5}{with its value of age flag 109, MULTIFAN-CL will use another M}
-\item{growth}{M goes by size, and its growth curve is over 15\% from the model's}
-\item{growth units}{its growth curve is over twice as fast or slow as the fit's}
-\item{first age}{'ages' starts a step or more from the model's first age class}
-\item{smallest fish}{their M may be deaths from tagging, and 'smallest_fish' is not given}
+\item{... input}{an earlier result that is an input failed a check of its own}
 }}
 \examples{
 \dontrun{

@@ -10,9 +10,10 @@ error. natmort::fit(growth = result) uses them with their uncertainty.
 growth(
   tags, ..., out = NULL, column = NULL, date_order = NULL, length_unit = NULL,
   returns = NULL, programme = NULL, years = NULL, where = NULL, model = NULL,
-  min_days = NULL, outliers = NULL, title = NULL, sheet = NULL, decimal = NULL,
-  encoding = NULL, returns_sheet = NULL, model_year_months = NULL,
-  model_start = NULL, region = NULL, species = NULL, box = NULL, exclude = NULL
+  min_days = NULL, outliers = NULL, title = NULL, copy_inputs = NULL,
+  sheet = NULL, decimal = NULL, encoding = NULL, returns_sheet = NULL,
+  model_year_months = NULL, model_start = NULL, region = NULL, species = NULL,
+  box = NULL, exclude = NULL
 )
 }
 \arguments{
@@ -25,11 +26,12 @@ growth(
 \item{returns}{Second table, of returns.}
 \item{programme}{Keep these programmes' releases. Form: \samp{A,B}.}
 \item{years}{Keep releases of these years.}
-\item{where}{Keep releases with this value in any column. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{where}{Keep releases with this value, or in this range, in any column, such as release_length=40-. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{model}{Whether Linf varies between fish, or all scatter is measurement error. [default: individual] One of \code{"individual"}, \code{"fabens"}.}
 \item{min_days}{Leave out fish at liberty for fewer days. [default: 0]}
 \item{outliers}{Leave out fish whose increment is more than this many sd from the curve, and refit. [default: keep all]}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{sheet}{Sheet of a workbook. [default: the only one with data]}
 \item{decimal}{Decimal mark. [default: from the numbers] One of \code{"point"}, \code{"comma"}.}
 \item{encoding}{Encoding of a text file, such as cp932. [default: from the content]}
@@ -39,7 +41,7 @@ growth(
 \item{region}{Keep releases in these regions. Form: \samp{6,7}.}
 \item{species}{Keep this species.}
 \item{box}{Keep releases inside these bounds, in degrees. Form: \samp{W,E,S,N}.}
-\item{exclude}{Leave out releases with this value in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{exclude}{Leave out releases with this value, or in this range, in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 }
 \details{
 An argument that is \code{NULL} takes the default given above.
@@ -47,16 +49,15 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{convergence}{no optimum was found}
-\item{hessian}{the data cannot tell some parameters apart}
-\item{bounds}{an estimate is at a limit}
-\item{precision}{an estimate is hardly known}
-\item{dates}{the table gives only years, so times are rough}
+\item{dates}{the table gives only years, so times at liberty are rough}
+\item{convergence}{no optimum was found [marks rows: did not converge]}
+\item{bounds}{the data set no limit to Linf or K [marks rows: no curve]}
+\item{precision}{the interval of Linf or K spans a factor of three}
 \item{variances}{an sd is estimated as zero}
-\item{units}{a tenth of the fish are over 350 cm}
-\item{sample size}{there are under 30 fish}
-\item{outliers}{a residual is beyond what normal errors give in one sample of a thousand}
-\item{shape}{residuals curve with release length or time at liberty}
+\item{units}{a tenth of the fish are over 350 cm [marks rows: may be mm]}
+\item{sample size}{there are under 30 fish [marks rows: few fish]}
+\item{outliers}{some increments are far from the curve, and move it [marks rows: outliers]}
+\item{shape}{residuals curve with length or time at liberty [marks rows: the curve fits poorly]}
 }}
 \examples{
 \dontrun{

@@ -13,9 +13,10 @@ from the results.
 impact(
   results, ..., out = NULL, assessment = NULL, growth = NULL, stock = NULL,
   maturity = NULL, weight = NULL, where = NULL, selectivity, f = NULL,
-  small = NULL, steepness = NULL, title = NULL, length_at_age = NULL,
-  age_unit = NULL, column = NULL, sheet = NULL, length_unit = NULL,
-  decimal = NULL, encoding = NULL, smallest_fish = NULL, recruit_age = NULL
+  small = NULL, steepness = NULL, title = NULL, copy_inputs = NULL,
+  length_at_age = NULL, age_unit = NULL, column = NULL, sheet = NULL,
+  length_unit = NULL, decimal = NULL, encoding = NULL, smallest_fish = NULL,
+  recruit_age = NULL
 )
 }
 \arguments{
@@ -25,7 +26,7 @@ impact(
 \item{assessment}{A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input that no other option gives.}
 \item{growth}{LINF,K[,T0] in cm and years; richards:linf=,k=,t0=,b=; schnute:l1=,l2=,a1=,a2=,k=,b=; a table of age and length; a 'growth' result; or an assessment's .ini or control file.}
 \item{stock}{Take the biology of a yellowfin stock: yft-io, yft-atl, yft-wcpo or yft-epo. The other arguments override its parts.}
-\item{maturity}{logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.}
+\item{maturity}{logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.}
 \item{weight}{A,B for weight = A x length^B, in kg and cm; or a table.}
 \item{where}{Take the M with this value in a column of the result's estimates, such as programme=PTTP, sex=female, shape=lorenzen or max_age=15. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{selectivity}{A table of age or length, fishery and selectivity; or for one fishery knife-edge:age=, knife-edge:length= or logistic:l50=,slope=. [required]}
@@ -33,6 +34,7 @@ impact(
 \item{small}{The fisheries that catch small fish, whose cost to the others is wanted. [default: the one that selects the youngest fish] Form: \samp{A,B}.}
 \item{steepness}{Steepness of Beverton-Holt recruitment. [default: 0.8]}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{length_at_age}{A point on a growth curve that has no T0, in years and cm. Form: \samp{AGE,LENGTH}.}
 \item{age_unit}{Unit of the ages in a table. [default: year] One of \code{"year"}, \code{"quarter"}, \code{"month"}.}
 \item{column}{The header of a column natmort did not recognise. Give a vector or a list for more. Form: \samp{NAME=HEADER}.}
@@ -49,10 +51,7 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{assessment}{a part taken from the assessment may not be what the model uses}
-\item{msy}{yield has no peak at an F of 0.0001 to 20 a year}
-\item{growth units}{its growth curve is over twice as fast or slow as a fit's}
-\item{growth}{a prior's M by age rests on a growth curve over 15\% from this one}
+\item{... input}{an earlier result that is an input failed a check of its own}
 }}
 \examples{
 \dontrun{

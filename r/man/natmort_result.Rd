@@ -3,7 +3,12 @@
 \alias{as.data.frame.natmort_result}
 \alias{coef.natmort_result}
 \alias{confint.natmort_result}
-\alias{plot.natmort_result}
+\alias{AIC.natmort_result}
+\alias{fitted.natmort_result}
+\alias{logLik.natmort_result}
+\alias{predict.natmort_result}
+\alias{residuals.natmort_result}
+\alias{vcov.natmort_result}
 \alias{print.natmort_result}
 \alias{print.summary.natmort_result}
 \alias{summary.natmort_result}
@@ -17,22 +22,33 @@ and its files, give \code{out} when you make the result.
 \usage{
 \method{print}{natmort_result}(x, ...)
 \method{summary}{natmort_result}(object, ...)
-\method{plot}{natmort_result}(x, name = NULL, ...)
+\method{predict}{natmort_result}(object, newdata = NULL, ..., length = NULL, age = NULL)
+\method{vcov}{natmort_result}(object, ...)
+\method{logLik}{natmort_result}(object, ...)
+\method{AIC}{natmort_result}(object, ..., k = 2)
+\method{fitted}{natmort_result}(object, ...)
+\method{residuals}{natmort_result}(object, type = c("response", "pearson", "quantile"), ...)
 \method{coef}{natmort_result}(object, ...)
 \method{confint}{natmort_result}(object, parm, level = 0.95, ...)
 \method{as.data.frame}{natmort_result}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{x, object}{A result.}
-\item{name}{A figure, by its name in the saved folder \file{figures}. The default is the main one.}
+\item{length, age}{Lengths in cm, or ages in years. With neither, the result's own range.}
+\item{newdata}{The same, as a data frame with that one column.}
+\item{k}{Only 2 is available.}
+\item{type}{Observed less expected, Pearson's residuals, or randomised quantile residuals. The last
+  two are \code{NA} while the fish are mixing.}
 \item{parm}{Rows, by their number, their name in \code{coef}, or their quantity, such as \code{"M"}.}
 \item{level}{Only 0.95 is available.}
 \item{row.names}{Names for the rows.}
-\item{optional, ...}{Not used.}
+\item{...}{More results, for \code{AIC}.}
+\item{optional}{Not used.}
 }
 \details{
 A result is a list. Its main parts are:
 \describe{
+\item{\code{verdict}}{One sentence: usable, usable with these cautions, or not usable.}
 \item{\code{estimates}}{A data frame: \code{quantity}, the factors that apply, \code{estimate},
   \code{se}, \code{lower}, \code{upper} and \code{flag}. Where \code{flag} is not empty, it says why
   that row cannot be trusted. \code{coef} and \code{confint} do not show it.}
@@ -47,14 +63,23 @@ use edited values, give them as a data frame.
 }
 \value{
 \code{print} shows what the command line shows, and \code{summary} adds the checks that passed, the
-methods and the references. \code{plot} draws natmort's figure as an image. \code{coef} gives the
-estimates as a named vector, \code{confint} their intervals as a matrix, and \code{as.data.frame}
-gives \code{estimates}.
+methods and the references. \code{coef} gives the estimates as a named vector, \code{confint} their
+intervals, \code{vcov} their covariance, and \code{as.data.frame} gives \code{estimates}.
+
+\code{predict} gives a data frame of M per year with \code{se}, \code{lower}, \code{upper} and
+\code{flag}. It has rows for every level of each factor.
+
+\code{fitted} and \code{residuals} give a value for each row of \code{tables$fitted}.
+
+\code{logLik} has the effective number of parameters as its \code{df}. \code{AIC} is the value that
+natmort reports. For the default tag fit that is QAIC, which divides the log-likelihood by the
+dispersion. To rank fits, use \code{\link{compare}}.
 }
+\seealso{\code{\link{plot.natmort_result}}, \code{\link{read_result}}}
 \examples{
 \dontrun{
 result <- natmort::prior(max_age = 15)
 confint(result, "M")
-plot(result)
+vcov(result)
 }
 }

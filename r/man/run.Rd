@@ -9,8 +9,8 @@ unchanged. Every saved result has a study.toml that repeats it.
 }
 \usage{
 run(
-  study, ..., out = NULL, title = NULL, use = NULL, fresh = NULL, workers = NULL,
-  scheduler = NULL
+  study, ..., out = NULL, title = NULL, copy_inputs = NULL, use = NULL,
+  fresh = NULL, workers = NULL, scheduler = NULL
 )
 }
 \arguments{
@@ -18,6 +18,7 @@ run(
 \item{...}{Not used. Give each argument below by its full name.}
 \item{out}{Folder for the report and each step's results. [default: the study's 'out', or NAME-results beside NAME.toml]}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{use}{Skip a step, and give this file to the steps that take it: real tags in place of simulated ones. Give a vector or a list for more. Form: \samp{STEP=FILE}.}
 \item{fresh}{Run every step again, even if it is unchanged. \code{TRUE} or \code{FALSE}.}
 \item{workers}{Local processes, for every step that repeats a fit. [default: each step's own, or all cores]}
@@ -29,7 +30,7 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{inputs}{an input has changed since the study file was saved}
+\item{inputs}{An input is no longer what it was when natmort saved the study file.}
 }}
 \examples{
 \dontrun{

@@ -10,13 +10,14 @@ natmort::fit(shedding = result) uses them with their uncertainty.
 shedding(
   tags, ..., out = NULL, column = NULL, date_order = NULL, returns = NULL,
   programme = NULL, years = NULL, where = NULL, model = NULL, by = NULL,
-  title = NULL, sheet = NULL, length_unit = NULL, decimal = NULL, encoding = NULL,
-  returns_sheet = NULL, model_year_months = NULL, model_start = NULL,
-  region = NULL, species = NULL, box = NULL, exclude = NULL
+  title = NULL, copy_inputs = NULL, sheet = NULL, length_unit = NULL,
+  decimal = NULL, encoding = NULL, returns_sheet = NULL,
+  model_year_months = NULL, model_start = NULL, region = NULL, species = NULL,
+  box = NULL, exclude = NULL
 )
 }
 \arguments{
-\item{tags}{Table of double-tagged fish: tags_returned, and release_date with recapture_date, or days_at_liberty, or years_at_liberty. [required]}
+\item{tags}{Table of double-tagged fish: tags_returned or the two tag numbers at recapture, and release_date with recapture_date, or days_at_liberty, or years_at_liberty. [required]}
 \item{...}{Not used. Give each argument below by its full name.}
 \item{out}{Folder for the tables, figures and report.}
 \item{column}{The header of a column natmort did not recognise. Give a vector or a list for more. Form: \samp{NAME=HEADER}.}
@@ -24,10 +25,11 @@ shedding(
 \item{returns}{Second table, of returns.}
 \item{programme}{Keep these programmes' releases. Form: \samp{A,B}.}
 \item{years}{Keep releases of these years.}
-\item{where}{Keep releases with this value in any column. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{where}{Keep releases with this value, or in this range, in any column, such as release_length=40-. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 \item{model}{When tags are lost. The output compares all three. [default: both] One of \code{"both"}, \code{"at-release"}, \code{"continuous"}.}
-\item{by}{Also estimate by these columns, such as tagger. Form: \samp{A,B}.}
+\item{by}{Also estimate by these columns, such as tagger. [default: any that matter] Form: \samp{A,B}.}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{sheet}{Sheet of a workbook. [default: the only one with data]}
 \item{length_unit}{Unit of the lengths in the table. Curves and classes are always in cm. [default: cm] One of \code{"cm"}, \code{"mm"}, \code{"in"}.}
 \item{decimal}{Decimal mark. [default: from the numbers] One of \code{"point"}, \code{"comma"}.}
@@ -38,7 +40,7 @@ shedding(
 \item{region}{Keep releases in these regions. Form: \samp{6,7}.}
 \item{species}{Keep this species.}
 \item{box}{Keep releases inside these bounds, in degrees. Form: \samp{W,E,S,N}.}
-\item{exclude}{Leave out releases with this value in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{exclude}{Leave out releases with this value, or in this range, in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 }
 \details{
 An argument that is \code{NULL} takes the default given above.
@@ -46,14 +48,15 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{convergence}{no optimum was found}
-\item{bounds}{an estimate is at a limit}
-\item{dates}{the table gives only years, so times are rough}
+\item{dates}{the table gives only years, so times at liberty are rough}
+\item{convergence}{no optimum was found [marks rows: did not converge]}
+\item{bounds}{a loss is estimated as zero}
 \item{returns}{a fit has under 20 returns}
-\item{both tags}{no fish kept both tags}
+\item{both tags}{no fish kept both tags [marks rows: no fish kept both tags]}
 \item{times at liberty}{shedding at release cannot be told from later shedding}
-\item{model}{another model's AIC is lower by more than 4}
-\item{fit}{the share with both tags strays from the curve (p < 0.005)}
+\item{model}{another model's AIC is clearly lower [marks rows: the model fits poorly]}
+\item{fit}{the share with both tags strays from the curve [marks rows: the model fits poorly]}
+\item{like with like}{shedding depends on a column that 'by' lacks, or in which double-tagged fish are not typical [marks rows: fish differ]}
 }}
 \examples{
 \dontrun{

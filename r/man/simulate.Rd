@@ -10,26 +10,28 @@ the truth.
 simulate(
   ..., out = NULL, ocean = NULL, releases = NULL, events = NULL,
   release_years = NULL, growth = NULL, classes = NULL, m = NULL, f = NULL,
-  reporting = NULL, like = NULL, seed = NULL, title = NULL, event_shape = NULL,
-  first_year = NULL, return_years = NULL, release_length = NULL,
-  event_length_sd = NULL, fish_length_sd = NULL, release_ages = NULL,
-  programmes = NULL, regions = NULL, male_growth = NULL, linf_sd = NULL,
-  transition_sd = NULL, rates_by = NULL, m_at = NULL, m_power = NULL,
-  m_step = NULL, male_m = NULL, female_share = NULL, fishery_f = NULL,
-  m_ratio = NULL, f_ratio = NULL, split = NULL, split_by = NULL, m_change = NULL,
-  f_change = NULL, mixing_months = NULL, mixing_half_life = NULL,
-  mixing_mean = NULL, mixing_sd = NULL, event_sd = NULL, quarter_sd = NULL,
-  diffusion = NULL, patchiness = NULL, aim = NULL, school_months = NULL,
-  fished_share = NULL, shedding = NULL, shedding_rate = NULL,
-  tag_mortality = NULL, date_error = NULL, dates = NULL, undated = NULL,
-  released_alive = NULL, unknown_fate = NULL, tag_types = NULL, sexed = NULL,
-  double_tagged = NULL, rewards = NULL, seeded = NULL, measured = NULL,
-  length_error = NULL, taggers = NULL, stations = NULL, damaged = NULL,
-  badly_placed = NULL, handling_loss = NULL, sex_samples = NULL, column = NULL,
-  sheet = NULL, date_order = NULL, length_unit = NULL, decimal = NULL,
-  encoding = NULL, returns = NULL, returns_sheet = NULL,
-  model_year_months = NULL, model_start = NULL, programme = NULL, region = NULL,
-  years = NULL, species = NULL, box = NULL, where = NULL, exclude = NULL
+  reporting = NULL, like = NULL, seed = NULL, title = NULL, copy_inputs = NULL,
+  event_shape = NULL, first_year = NULL, return_years = NULL,
+  release_length = NULL, event_length_sd = NULL, fish_length_sd = NULL,
+  release_ages = NULL, programmes = NULL, regions = NULL, male_growth = NULL,
+  linf_sd = NULL, transition_sd = NULL, rates_by = NULL, m_at = NULL,
+  m_power = NULL, m_step = NULL, male_m = NULL, female_share = NULL, f_at = NULL,
+  fishery_f = NULL, m_ratio = NULL, f_ratio = NULL, split = NULL, split_by = NULL,
+  m_change = NULL, f_change = NULL, mixing_months = NULL,
+  mixing_half_life = NULL, mixing_mean = NULL, mixing_sd = NULL,
+  event_sd = NULL, quarter_sd = NULL, diffusion = NULL, patchiness = NULL,
+  aim = NULL, school_months = NULL, fished_share = NULL, drift = NULL,
+  home_range = NULL, diffusion_power = NULL, shedding = NULL,
+  shedding_rate = NULL, tag_mortality = NULL, frailty = NULL, date_error = NULL,
+  dates = NULL, undated = NULL, released_alive = NULL, unknown_fate = NULL,
+  tag_types = NULL, sexed = NULL, double_tagged = NULL, rewards = NULL,
+  seeded = NULL, measured = NULL, length_error = NULL, taggers = NULL,
+  stations = NULL, damaged = NULL, badly_placed = NULL, handling_loss = NULL,
+  sex_samples = NULL, column = NULL, sheet = NULL, date_order = NULL,
+  length_unit = NULL, decimal = NULL, encoding = NULL, returns = NULL,
+  returns_sheet = NULL, model_year_months = NULL, model_start = NULL,
+  programme = NULL, region = NULL, years = NULL, species = NULL, box = NULL,
+  where = NULL, exclude = NULL
 )
 }
 \arguments{
@@ -47,6 +49,7 @@ simulate(
 \item{like}{Copy the releases of this tag file.}
 \item{seed}{Seed of the random numbers. [default: 1]}
 \item{title}{Title of the report, such as the name of the stock.}
+\item{copy_inputs}{Keep copies of the input files in the 'out' folder, so that it can be repeated anywhere. Turn it off if they are confidential. [default: on] \code{TRUE} or \code{FALSE}.}
 \item{event_shape}{Shape of the gamma distribution of event sizes. [default: 2]}
 \item{first_year}{First year of releases. [default: 2006]}
 \item{return_years}{Years of returns after the last year of releases. [default: 4]}
@@ -65,6 +68,7 @@ simulate(
 \item{m_step}{Hold that smooth M level through steps of this many cm or years.}
 \item{male_m}{M of males, laid out as 'm'. Form: \samp{A,B}.}
 \item{female_share}{Share of females at age 0, or at release if fish have no ages. [default: 0.5]}
+\item{f_at}{Make F smooth, such as a dome: 'f' or 'fishery_f' is its value at these lengths or ages, with straight lines between. Form: \samp{A,B}.}
 \item{fishery_f}{A fishery and its F, in place of 'f'. Give a vector or a list for more. Form: \samp{NAME=A,B}.}
 \item{m_ratio}{Multiply M, for all or for a programme, sex or tag type. Form: \samp{N[,LEVEL=N]}.}
 \item{f_ratio}{The same for F. Form: \samp{N[,LEVEL=N]}.}
@@ -83,9 +87,13 @@ simulate(
 \item{aim}{Vessels tag in proportion to this power of a place's F. [default: 1]}
 \item{school_months}{Mean months for which a fish stays with its school. [default: 2]}
 \item{fished_share}{Share of the sea that is fished. [default: 1]}
+\item{drift}{Nautical miles a month that every fish is carried east, and north. Form: \samp{EAST,NORTH}.}
+\item{home_range}{Make fish return towards their place of release, so that they stay within this sd of it, in nautical miles each way.}
+\item{diffusion_power}{Make diffusion this power of length; 'diffusion' is then that at the mean length of release. [default: 0]}
 \item{shedding}{Share of tags shed at release. Form: \samp{N[,LEVEL=N]}.}
 \item{shedding_rate}{Rate at which tags are shed later, per year. Form: \samp{N[,LEVEL=N]}.}
 \item{tag_mortality}{Share of fish that tagging kills. Form: \samp{N[,LEVEL=N]}.}
+\item{frailty}{A further share that tagging kills, at these lengths of release, with straight lines between. A fit is not told of it. Form: \samp{CM=SHARE}.}
 \item{date_error}{Sd of errors in return dates, days. [default: 0]}
 \item{dates}{How finely releases and returns are dated. [default: day] One of \code{"day"}, \code{"quarter"}, \code{"year"}.}
 \item{undated}{Share of returns that have no date. [default: 0]}
@@ -119,14 +127,17 @@ simulate(
 \item{years}{Keep releases of these years.}
 \item{species}{Keep this species.}
 \item{box}{Keep releases inside these bounds, in degrees. Form: \samp{W,E,S,N}.}
-\item{where}{Keep releases with this value in any column. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
-\item{exclude}{Leave out releases with this value in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{where}{Keep releases with this value, or in this range, in any column, such as release_length=40-. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
+\item{exclude}{Leave out releases with this value, or in this range, in any column, such as event=E07. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
 }
 \details{
 An argument that is \code{NULL} takes the default given above.
 \link{natmort-package} says how to write each kind of value.
 }
 \value{A \link{natmort_result}.}
+\section{Checks, and when each fails}{\describe{
+\item{... input}{an earlier result that is an input failed a check of its own}
+}}
 \examples{
 \dontrun{
 result <- natmort::simulate(releases = 20000, events = 24, out = "ocean")

@@ -114,10 +114,52 @@ stopifnot(length(yields) == 2, near(yields[1], yields[[2]], 1e-6))
 again <- suppressWarnings(validate(like = fitted, replicates = 2, workers = 1))
 stopifnot(again$released == 6000)
 
-grDevices::pdf(drawn <- tempfile())
-plot(fitted)
-invisible(grDevices::dev.off())
-stopifnot(length(grepRaw("/Subtype /Image", readBin(drawn, "raw", file.size(drawn)))) == 1)
+# The methods of a model.
+cells <- fitted$tables$fitted
+likelihood <- logLik(fitted)
+stopifnot(
+  startsWith(printed(fitted), substr(fitted$verdict, 1, 20)),
+  identical(rownames(vcov(fitted)), names(coef(fitted))),
+  near(sqrt(vcov(fitted)[1, 1]), fitted$estimates$se[1], 1e-6),
+  near(stats::fitted(fitted) + residuals(fitted), cells$observed),
+  # A Poisson fit with a free level of F expects as many returns as it saw.
+  near(sum(stats::fitted(fitted)), sum(cells$observed), 0.02),
+  identical(residuals(fitted, "pearson"), cells$pearson),
+  near(AIC(fitted), -2 * c(likelihood) / fitted$dispersion + 2 * attr(likelihood, "df"), 1e-6),
+  identical(rownames(suppressWarnings(AIC(fitted, fitted))), c("fitted", "fitted.1"))
+)
+refused(logLik(adult), "has no likelihood")
+refused(AIC(adult), "has no AIC")
+refused(residuals(adult), "has no 'observed'")
+refused(predict(adult, 3), "'newdata' must be a data frame")
+refused(predict(adult, size = 3), "takes 'length', 'age'")
+
+# M as 1/length, which is 5.4 / 12 at age 5, from a folder that was saved.
+saved <- file.path(tempdir(), "by age")
+invisible(prior(
+  max_age = 12, growth = c(100, 0.3, 0), shape = "length-inverse", reference_age = 5, out = saved
+))
+by_age <- natmort::read_result(saved)
+length_at <- function(age) 100 * (1 - exp(-0.3 * age))
+stopifnot(
+  near(predict(by_age, age = 1:2)$estimate, 0.45 * length_at(5) / length_at(1:2), 1e-6),
+  near(predict(by_age, data.frame(length = 40))$estimate, 0.45 * length_at(5) / 40, 1e-6)
+)
+refused(natmort::read_result(file.path(tempdir(), "absent")), "absent")
+
+drawing <- function(draw) {
+  grDevices::pdf(file <- tempfile(), compress = FALSE, useKerning = FALSE)
+  tryCatch(draw, finally = grDevices::dev.off())
+  bytes <- readBin(file, "raw", file.size(file))
+  function(text) length(grepRaw(text, bytes, fixed = TRUE)) > 0
+}
+has <- drawing({
+  plot(by_age, main = "A stock", ylim = c(0, 4), yaxs = "i", xaxs = "i")
+  stopifnot(near(graphics::par("usr"), c(0.25, 12, 0, 4)))
+  lines(adult, col = "red")
+})
+stopifnot(has("(A stock)"), has("1.000 0.000 0.000 SCN"), !has("/Subtype /Image"))
+stopifnot(drawing(plot(fitted, "main"))("/Subtype /Image"))
 
 # Nothing is left behind.
 stopifnot(!length(list.files(tempdir(), "^natmort-")), Sys.getenv("LD_LIBRARY_PATH") == libraries)

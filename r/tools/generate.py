@@ -19,7 +19,8 @@ from natmort.settings import described, flag_of, kinds_of, setting_name
 
 PACKAGE = Path(__file__).resolve().parents[1]
 NOTICE = "Written by r/tools/generate.py from the Python settings. Do not edit."
-METHODS = ("as.data.frame", "coef", "confint", "plot", "print", "summary")
+OF_STATS = ("AIC", "coef", "confint", "fitted", "logLik", "predict", "residuals", "vcov")
+METHODS = (*OF_STATS, "as.data.frame", "lines", "plot", "print", "summary")
 
 
 def generated() -> dict[str, str]:
@@ -37,8 +38,9 @@ def generated() -> dict[str, str]:
 def _namespace() -> str:
     lines = [
         f"# {NOTICE}",
-        "importFrom(stats, coef, confint)",
-        *(f"export({name})" for name in COMMANDS),
+        f"importFrom(stats, {', '.join(OF_STATS)})",
+        "importFrom(graphics, lines)",
+        *(f"export({name})" for name in (*COMMANDS, "read_result")),
         *(f"S3method({method}, natmort_result)" for method in METHODS),
         "S3method(print, summary.natmort_result)",
     ]

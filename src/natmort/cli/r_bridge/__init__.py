@@ -5,5 +5,6 @@ R writes `request.json` into a folder of its own, names the folder in NATMORT_R_
 """
 
 NAME = "r-bridge"
-# Raise this, and `protocol` in r/R/call.R, when either end would misread the other's files.
-PROTOCOL = 1
+# Those of the R packages that it can answer. Add one, and raise `protocol` in r/R/call.R, when the
+# package asks for something new.
+PROTOCOLS = (1, 2)

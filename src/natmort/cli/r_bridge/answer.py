@@ -19,7 +19,7 @@ from natmort import __version__, inference
 from natmort.api.commands import COMMANDS
 from natmort.api.spelling import with_keywords
 from natmort.cli.memory import out_of_memory
-from natmort.cli.r_bridge import PROTOCOL
+from natmort.cli.r_bridge import PROTOCOLS
 from natmort.errors import InputError
 
 _PULSE_SECONDS = 0.25
@@ -38,7 +38,8 @@ def answer() -> None:
     except InputError as error:
         reply = {"error": _for_r(str(error), request.get("command"))}
     except MemoryError:
-        reply = {"error": _for_r(out_of_memory(request["command"]), request["command"])}
+        name = request.get("command", "load")
+        reply = {"error": _for_r(out_of_memory(name), name)}
     warnings = [_for_r(warning, request.get("command")) for warning in handler.warnings]
     text = json.dumps(reply | {"warnings": warnings}, ensure_ascii=False)
     (folder / "reply.part").write_bytes(text.encode("utf-8", "replace"))
@@ -46,15 +47,28 @@ def answer() -> None:
 
 
 def _reply(request: dict[str, Any], folder: Path) -> dict[str, Any]:
+    from natmort.api.result import load
+    from natmort.cli.r_bridge.curves import curve_of, predicted
+    from natmort.cli.r_bridge.frames import write_frame
     from natmort.cli.r_bridge.reply import figure_reply, result_reply
     from natmort.cli.r_bridge.request import settings_from, value_from
 
     name = request.get("command")
-    if request["protocol"] != PROTOCOL or name not in COMMANDS:
+    if request["protocol"] not in PROTOCOLS or (name not in COMMANDS and "load" not in request):
         raise InputError(
             f"this R package does not match the program, natmort {__version__}; install both "
             "again from the same source"
         )
+    if "load" in request:
+        result = load(request["load"])
+        spell = partial(_for_r, command=result.command)
+        return result_reply(result, folder, request["width"], spell)
+    for question, frame_of in (("predict", predicted), ("curve", curve_of)):
+        if question in request:
+            sent = request["arguments"] or {}
+            arguments = {key: value_from(own, folder) for key, own in sent.items()}
+            frame = frame_of(value_from(request[question], folder), **arguments)  # type: ignore[operator]
+            return {"frame": write_frame(frame, folder)}
     if "plot" in request:
         return figure_reply(value_from(request["plot"], folder), request.get("figure"), folder)
     command, spell = COMMANDS[name], partial(_for_r, command=name)

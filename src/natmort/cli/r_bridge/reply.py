@@ -18,7 +18,7 @@ from natmort.report.terminal import WIDEST, as_text
 
 _DOTS_PER_INCH = 200
 _NUMBERS = ("converged", "released", "returned", "nll", "n_parameters", "aic", "dispersion")
-_TEXTS = ("command", "version", "findings", "notes", "methods", "references", "files")
+_TEXTS = ("command", "version", "verdict", "findings", "notes", "methods", "references", "files")
 
 
 def result_reply(
@@ -28,7 +28,7 @@ def result_reply(
     result = _reworded(result, spell)
     frames = {
         "estimates": result.estimates,
-        "checks": _frame_of(result.checks, "name", "passed", "message", "remedy"),
+        "checks": _frame_of(result.checks, "name", "passed", "message", "remedy", "outcome"),
         "assumptions": _frame_of(result.assumptions, "name", "value", "source"),
     }
     covariance = result.covariance
@@ -38,6 +38,7 @@ def result_reply(
         "tables": {name: write_frame(table.frame, folder) for name, table in result.tables.items()},
         "covariance": None if covariance is None else write_array(covariance.astype("<f8"), folder),
         "labels": _labels(result.estimates),
+        "effective_parameters": result.details.get("effective_parameters"),
         "text": _text(result, width),
         "doubts": _doubts(result),
         "stored": stored,
