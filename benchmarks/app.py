@@ -35,7 +35,7 @@ def opened(page) -> Iterator[float]:
 
 
 def seconds_to_show(page, max_age: int) -> float:
-    """From the key, through Shiny's quarter-second wait for more keys, to the drawn figures."""
+    """From the key, through the page's quarter-second wait for more keys, to the drawn figures."""
     started = time.perf_counter()
     page.fill("#life_max_age", str(max_age))
     page.wait_for_function(_SHOWN, arg=f"Adult M, maximum age {max_age}:")
@@ -57,7 +57,8 @@ def measure() -> list[Measurement]:
         with opened(page) as seconds:
             starts.append(seconds)
             first = seconds_to_show(page, 9)
-            page.click("#life_example")
+            page.once("dialog", lambda dialog: dialog.accept())
+            page.click("#example")
             changes = []
             for max_age in range(16, 16 + RUNS):
                 page.wait_for_timeout(1500)

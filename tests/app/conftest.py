@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 # A first fit compiles the model, and the machine may be busy.
-PATIENCE_MS = 90_000
+PATIENCE_MS = int(os.environ.get("NATMORT_TEST_PATIENCE_MS", 120_000))
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -80,14 +81,15 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens the page on a laptop's screen. An error, or a request to elsewhere, fails the test."""
-    context, faults = browser.new_context(viewport={"width": 1366, "height": 700}), []
+    context, faults = browser.new_context(viewport={"width": 1280, "height": 800}), []
+    context.grant_permissions(["clipboard-read", "clipboard-write"])
     context.set_default_timeout(PATIENCE_MS)
 
     def open_page(server):
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda said: said.type == "error" and faults.append(said.location))
-        page.on("request", lambda sent: sent.url.startswith(server.address) or faults.append(sent))
+        page.on("request", lambda sent: server.address[:-1] in sent.url[:40] or faults.append(sent))
         page.goto(server.address)
         expect(page.locator("#life_view")).to_contain_text("Type what is known")
         return page
@@ -124,10 +126,70 @@ def tab_to():
     def reach(page, selector, key="Tab"):
         target = page.locator(selector)
         expect(target).to_be_attached()
-        for _ in range(60):
+        for _ in range(90):
             if target.evaluate("element => element === document.activeElement"):
                 return expect(target).to_be_in_viewport()
             page.keyboard.press(key)
         return pytest.fail(f"the keyboard does not reach {selector}")
 
     return reach
+
+
+@pytest.fixture
+def drop():
+    """Drops files or a folder on an element, as from the desktop."""
+
+    def drop_on(page, selector, *paths):
+        (target := page.locator(selector)).scroll_into_view_if_needed()
+        box = target.bounding_box()
+        place = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+        data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+        chromium = page.context.new_cdp_session(page)
+        for kind in ("dragEnter", "dragOver", "drop"):
+            chromium.send("Input.dispatchDragEvent", {"type": kind, "data": data, **place})
+        chromium.detach()
+
+    return drop_on
+
+
+@pytest.fixture
+def settled():
+    """Waits until the page shows what its fields have."""
+
+    def wait(page):
+        busy = "[data-unseen], [data-states*=behind], [data-states~=reading]"
+        expect(page.locator(busy)).to_have_count(0)
+
+    return wait
+
+
+@pytest.fixture
+def look_over(settled):
+    """Checks what is in view: for people with disabilities, and that it names no option or path."""
+
+    def look(page):
+        settled(page)
+        page.wait_for_function("() => document.getAnimations().length === 0")
+        found = (
+            Axe()
+            .run(page, options={"resultTypes": ["violations"], "preload": False})
+            .response["violations"]
+        )
+        serious = [own for own in found if own["impact"] in ("serious", "critical")]
+        assert [(own["id"], own["nodes"][0]["html"]) for own in serious] == []
+        words = page.evaluate(_WORDS_BUT_CODE)
+        assert re.findall(r".{0,40}(?:--[a-z]|inputs/|natmort-app-).{0,30}", words) == []
+        assert page.evaluate(_NESTED_SCROLLING) == []
+
+    return look
+
+
+_WORDS_BUT_CODE = """() => {
+    const copy = document.querySelector(".tab:not([hidden])").cloneNode(true);
+    copy.querySelectorAll("[id$=_repeat]").forEach(code => code.remove());
+    return copy.textContent;
+}"""
+_NESTED_SCROLLING = """() => [document.documentElement, ...document.querySelectorAll(".pane *")]
+    .filter(own => own.matches("html") || /auto|scroll/.test(getComputedStyle(own).overflow))
+    .filter(own => own.scrollHeight > own.clientHeight + 1 || own.scrollWidth > own.clientWidth + 1)
+    .map(own => own.outerHTML.slice(0, 200))"""

@@ -30,7 +30,7 @@ def test_the_page_works_once_installed(way, serving, visit, tmp_path):
     with serving(PYTHONPATH=str(site)) as server:
         page = visit(server)
         expect(page.locator("h1")).to_contain_text("99.0")
-        expect(page.locator(".job").first).to_have_css("display", "grid")
+        expect(page.locator(".tab").first).to_have_css("display", "grid")
         page.fill("#life_max_age", "10")
         expect(page.locator("#life_view")).to_contain_text("median 0.54 per year")
         page.close()

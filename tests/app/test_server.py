@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from natmort.app.server import _listener
 from natmort.data.files.limits import MAX_BYTES
 
+UPLOAD = f"/upload?desk={'d' * 20}&id={'u' * 20}&name=a.csv"
 SOCKET = {
     "Connection": "Upgrade",
     "Upgrade": "websocket",
@@ -43,6 +44,7 @@ def status(server, headers, path="/", method="GET"):
 def test_another_site_or_host_name_is_refused(server, headers):
     assert status(server, headers) == 403
     assert status(server, headers | SOCKET, "/websocket/") == 403
+    assert status(server, headers, UPLOAD, "PUT") == 403
 
 
 @pytest.mark.parametrize("name", ["127.0.0.1", "localhost"])
@@ -53,9 +55,10 @@ def test_its_own_page_is_answered(server, name):
 
 
 def test_an_upload_over_the_limit_is_refused_before_it_is_read(server):
-    path = "/session/a/upload/b"
-    assert status(server, {"Content-Length": str(MAX_BYTES + 1)}, path, "POST") == 413
-    assert status(server, {"Transfer-Encoding": "chunked"}, path, "POST") == 411
+    assert status(server, {"Content-Length": str(MAX_BYTES + 1)}, UPLOAD, "PUT") == 413
+    assert status(server, {"Transfer-Encoding": "chunked"}, UPLOAD, "PUT") == 411
+    assert status(server, {}, UPLOAD, "PUT") == 204
+    assert status(server, {}, "/upload?name=a.csv", "PUT") == 400
 
 
 def test_it_listens_on_loopback_alone():
@@ -74,9 +77,10 @@ def test_uploads_are_removed_when_it_stops(serving, visit):
     with serving() as server:
         page = visit(server)
         table = {"name": "growth.csv", "mimeType": "text/csv", "buffer": b"age,length\n1,60\n"}
-        page.set_input_files("#life_growth_file", table)
-        expect(page.get_by_role("button", name="Remove Growth")).to_be_visible()
-        assert table["buffer"] in [path.read_bytes() for path in server.scratch.rglob("0.csv")]
+        with page.expect_response("**/upload?*"):
+            page.set_input_files("#life_growth_file", table)
+        stored = (path for path in server.scratch.glob("*/*/*") if path.is_file())
+        assert table["buffer"] in [path.read_bytes() for path in stored]
         # Ctrl+C reaches every process of the terminal.
         os.killpg(server.process.pid, signal.SIGINT)
         assert server.process.wait(60) == 0

@@ -1,25 +1,32 @@
-"""What the page asks of a command, and what it gets back. These cross between processes."""
+"""What the page asks of the commands, and what it gets back. These cross between processes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-# The folders of a download.
+# The folders of a download. A side study's has the name of its command.
 INPUTS, RESULTS, LINES = "inputs", "results", "lines"
 
 
 @dataclass(frozen=True)
 class Upload:
-    """The files given for one setting: each one's name, and where it is stored."""
+    """The files given in one field: each one's name, and where it is stored."""
 
+    home: str
     files: Mapping[str, Path]
-    as_folder: bool = False
+    # The user's name for their folder, if they stand for one.
+    folder: str = ""
 
-    def place(self, setting: str) -> str:
-        """The setting's value, as seen from the folder in which the command runs."""
-        folder = f"{INPUTS}/{setting}"
-        return folder if self.as_folder else f"{folder}/{next(iter(self.files))}"
+    @property
+    def place(self) -> str:
+        """A setting's value, as seen from the folder in which the commands run."""
+        home = f"{INPUTS}/{self.home}"
+        return home if self.folder else f"{home}/{self.own_name}"
+
+    @property
+    def own_name(self) -> str:
+        return f"{self.folder}/" if self.folder else next(iter(self.files))
 
 
 @dataclass(frozen=True)
@@ -27,44 +34,93 @@ class Call:
     command: str
     typed: Mapping[str, Any] = field(default_factory=dict)
     uploads: Mapping[str, Upload] = field(default_factory=dict)
+    # For each setting that takes the result of an earlier call, that result's folder.
+    earlier: Mapping[str, str] = field(default_factory=dict)
+    out: str = RESULTS
 
     def values(self) -> dict[str, Any]:
-        """The settings, as on a command line. An export takes the result saved beside it."""
-        source = {"result": RESULTS} if self.command == "export" else {}
-        places = {name: upload.place(name) for name, upload in self.uploads.items()}
-        return {**source, **places, **self.typed}
+        """The settings, as on a command line."""
+        places = {name: upload.place for name, upload in self.uploads.items()}
+        return {**places, **self.earlier, **self.typed}
 
-    def given(self, setting: str) -> Any:
-        return self.typed.get(setting), self.uploads.get(setting)
 
-    @property
-    def out(self) -> str:
-        return LINES if self.command == "export" else RESULTS
+# Calls that run in turn. No command comes twice, and the last gives the answer.
+Plan = tuple[Call, ...]
 
 
 @dataclass(frozen=True)
 class Fault:
     message: str
+    # The command that refused its input, if one did.
+    command: str = ""
+    # What else it would refuse, once this is mended.
+    others: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[bool] = ()
+    marked: Sequence[bool] = ()
+    footnote: str = ""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A check that did not simply pass."""
+
+    name: str
+    outcome: str
+    message: str
+    remedy: str
+    change: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class View:
     """A result as plain text and pictures, so that the server needs no library of numbers."""
 
+    call: Call
+    verdict: str = ""
+    # The worst outcome of its checks.
+    outcome: str = "passed"
+    # M and its interval, where one number is the answer.
+    headline: tuple[str, str] | None = None
     findings: tuple[str, ...] = ()
-    # The name, message and remedy of each.
-    failed_checks: tuple[tuple[str, str, str], ...] = ()
-    notes: tuple[str, ...] = ()
-    # The caption and `data:` address of each.
+    answer: tuple[Table, ...] = ()
+    # M at whole ages, or else what it still needs.
+    by_age: Table | str = ""
+    # The caption and `data:` address of each, the main one first.
     figures: tuple[tuple[str, str], ...] = ()
-    # HTML, which the report's templates have escaped.
-    tables: str = ""
+    doubts: tuple[Doubt, ...] = ()
+    assumptions: tuple[tuple[str, str], ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[str, ...] = ()
+    # The factors among whose levels an export may have to choose.
+    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     lines: str = ""
 
 
 @dataclass(frozen=True)
-class Outcome:
-    call: Call
-    answer: View | Fault
-    # Where the result is saved already, if it takes too long to make again for a download.
-    folder: Path | None = None
+class Sample:
+    """The top of a table."""
+
+    name: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    row_count: int
+    # What natmort takes each header for.
+    roles: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What the page's lists offer for some tag files."""
+
+    # By the setting that names one.
+    sheets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    samples: tuple[Sample, ...] = ()
+    # The fish released with each level of each column that has few.
+    levels: Mapping[str, Mapping[str, int]] = field(default_factory=dict)

@@ -3,20 +3,22 @@
 import json
 import os
 import re
-import shlex
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from natmort.api.commands import COMMANDS
-from natmort.app.calls import Call
+from natmort.app.calls import LINES, RESULTS, Call
+from natmort.report.quoting import quoted
 from natmort.settings import flag_name, flag_of
 
 # Only a number that every language writes back as it was typed: 007 and 1.50 may be names.
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,4})(\.(?!000)\d{0,8}[1-9])?", re.ASCII)
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,4})(\.(?!000)\d{0,8}[1-9])?", re.ASCII)
+_NAMES = {RESULTS: "result", LINES: "exported"}
 
 
 def as_command(calls: Sequence[Call], windows: bool = os.name == "nt") -> str:
-    quote = _quote_for_windows if windows else shlex.quote
+    quote = partial(quoted, powershell=windows)
     return "\n".join(" ".join(map(quote, _words(call))) for call in calls)
 
 
@@ -41,7 +43,7 @@ def as_r(calls: Sequence[Call]) -> str:
 
 
 def _named(calls: Sequence[Call], lines: list[str], assign: str) -> list[str]:
-    names = ("exported" if call.command == "export" else "result" for call in calls)
+    names = (_NAMES.get(call.out, f"{call.out}_result") for call in calls)
     return [f"{name} {assign} {line}" for name, line in zip(names, lines, strict=True)]
 
 
@@ -73,14 +75,9 @@ def _arguments(call: Call, equals: str, literal: Callable[[Any], str]) -> str:
 
 
 def _scalar(text: str) -> str:
-    return text if _PLAIN_NUMBER.fullmatch(text) else _text(text)
+    return text if PLAIN_NUMBER.fullmatch(text) else _text(text)
 
 
 def _text(text: str) -> str:
     # Python and R both read a JSON string as the same text.
     return json.dumps(text, ensure_ascii=False)
-
-
-def _quote_for_windows(word: str) -> str:
-    """Double quotes are the ones that both the Command Prompt and PowerShell know."""
-    return word if re.fullmatch(r"[\w./-]+", word) else '"' + word.replace('"', '""') + '"'

@@ -13,11 +13,14 @@ from typing import cast
 import uvicorn
 from htmltools import RenderedHTML
 from shiny import App, Inputs, Outputs, Session
+from starlette.applications import Starlette
+from starlette.routing import Mount, Route
 
-from natmort.app import life_history, tags
+from natmort.app.desk import Desks
 from natmort.app.guard import Guard, content_policy
-from natmort.app.layout import page
-from natmort.app.worker import Worker, stop_workers
+from natmort.app.tabs import layout, life_history, tags_form
+from natmort.app.visit import Visit
+from natmort.app.worker import stop_workers
 from natmort.errors import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -29,8 +32,7 @@ def serve(port: int | None, open_browser: bool) -> None:
     with _listener(port) as listener, _scratch_folder(), suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
         address = f"http://{LOOPBACK}:{port}/"
-        application = _application()
-        empty_page = cast(RenderedHTML, application.ui)["html"]
+        application, empty_page = _application()
         config = uvicorn.Config(
             Guard(application, port, content_policy(empty_page)),
             interface="asgi3",
@@ -49,18 +51,18 @@ def serve(port: int | None, open_browser: bool) -> None:
         server.run([listener])
 
 
-def _application() -> App:
-    def start(input: Inputs, output: Outputs, session: Session) -> None:
-        # A fit has a process to itself, so that the rest of the page answers while it runs.
-        quick, fitter = Worker(), Worker()
-        session.on_ended(quick.stop)
-        session.on_ended(fitter.stop)
-        quick.warm_up()
-        life_history.start(session, quick)
-        tags.start(session, quick, fitter)
+def _application() -> tuple[Starlette, str]:
+    """With the page as it is before anything is typed."""
+    desks = Desks()
 
-    jobs = (life_history.panel(), tags.panel())
-    return App(page(*jobs), start, static_assets={"/static": Path(__file__).with_name("static")})
+    def start(input: Inputs, output: Outputs, session: Session) -> None:
+        Visit(session, desks)
+
+    page = layout.page(life_history.panel(), tags_form.panel())
+    shiny = App(page, start, static_assets={"/static": Path(__file__).with_name("static")})
+    # Shiny's own uploads end with their session, and cannot be waited for.
+    routes = [Route("/upload", desks.receive, methods=["PUT"]), Mount("/", shiny)]
+    return Starlette(routes=routes), cast(RenderedHTML, shiny.ui)["html"]
 
 
 def _listener(port: int | None) -> socket.socket:
@@ -74,7 +76,7 @@ def _listener(port: int | None) -> socket.socket:
 
 @contextmanager
 def _scratch_folder() -> Iterator[None]:
-    """One private folder for every temporary file, among them those of Shiny's uploads."""
+    """One private folder for every temporary file, among them the uploads."""
     before = tempfile.tempdir
     with tempfile.TemporaryDirectory(prefix="natmort-app-", ignore_cleanup_errors=True) as folder:
         tempfile.tempdir = folder

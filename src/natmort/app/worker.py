@@ -15,6 +15,7 @@ import loky
 
 from natmort.app.calls import Fault
 from natmort.errors import InputError
+from natmort.inference import progress
 
 # A worker whose server was killed leaves after this long. A live server starts another.
 IDLE_SECONDS = 3600
@@ -22,7 +23,7 @@ _WORKERS: "WeakSet[Worker]" = WeakSet()
 
 
 class Worker:
-    """Runs the functions of `work`, one at a time."""
+    """Runs the functions of `work`, named as MODULE.FUNCTION, one at a time."""
 
     def __init__(self) -> None:
         self._pool: loky.ProcessPoolExecutor | None = None
@@ -30,7 +31,8 @@ class Worker:
         _WORKERS.add(self)
 
     def warm_up(self) -> None:
-        self._started().submit(_do, "warm_up")
+        if self._pool is None:
+            self._started().submit(_do, "running.warm_up")
 
     async def run(self, name: str, *arguments: Any, stoppable: bool = False) -> Any:
         """What the function returns, or a `Fault`. Only `stoppable` work ends when cancelled."""
@@ -93,9 +95,11 @@ def _prepare() -> None:
 
 
 def _do(name: str, *arguments: Any) -> Any:
+    module, _, function = name.partition(".")
     try:
-        # By name, since `work` imports the libraries that the server starts faster without.
-        return getattr(import_module("natmort.app.work"), name)(*arguments)
+        with progress.told_to(lambda _: None):
+            # By name, since `work` imports the libraries that the server starts faster without.
+            return getattr(import_module(f"natmort.app.work.{module}"), function)(*arguments)
     except InputError as error:
         return Fault(str(error))
     except MemoryError:

@@ -1,79 +1,123 @@
-// What Shiny leaves to the page: errors beside fields, the names of uploads, and the focus.
-// Text from the server is only ever set as text.
+// The talk with the server, and the buttons.
 
-const byId = (id) => document.getElementById(id);
-const controlOf = (field) => field.querySelector("input, select, textarea");
+import { byId, entries, kept, same, set, showEntries } from "./entries.js";
+import { go, goTo, show, showPlace, tabInView } from "./screen.js";
+import { isUploading, notify, send, uploadsDone } from "./uploads.js";
 
-function unfold(field) {
-  for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) {
-    fold.open = true;
-  }
+const PAUSE_MS = 250;
+let turn = 0;
+let timer;
+
+function tell() {
+  clearTimeout(timer);
+  Shiny.setInputValue?.("page", { desk: kept.desk, turn, entries }, { priority: "event" });
 }
 
-function goTo(id) {
-  const field = byId(`${id}_field`);
-  unfold(field);
-  controlOf(field).focus();
-  field.scrollIntoView({ block: "center" });
+function ask(what, more = {}) {
+  tell();
+  Shiny.setInputValue("ask", { what, tab: tabInView(), ...more }, { priority: "event" });
 }
 
-Shiny.addCustomMessageHandler("faults", ({ form, faults }) => {
-  for (const field of document.querySelectorAll(`.field[data-form="${form}"]`)) {
-    const message = faults[field.id.replace(/_field$/, "")] ?? "";
-    const box = field.querySelector(".fault");
-    if (box.textContent === message) continue;
-    box.textContent = message;
-    controlOf(field).setAttribute("aria-invalid", Boolean(message));
-    // The fields that an error's remedy names are brought into view too.
-    for (const [option] of message.matchAll(/(?<=--)[a-z-]+/g)) {
-      const named = byId(`${form}_${option.replaceAll("-", "_")}_field`);
-      if (named) unfold(named);
-    }
-    if (message) unfold(field);
+document.addEventListener("entries", ({ detail }) => {
+  turn += 1;
+  // Until the server has seen this change, what a tab shows may be out of date.
+  for (const id of detail.ids) byId(id.split("_")[0]).dataset.unseen = turn;
+  clearTimeout(timer);
+  timer = setTimeout(tell, detail.typing ? PAUSE_MS : 0);
+});
+
+Shiny.addCustomMessageHandler("show", (screen) => {
+  const tab = byId(screen.tab);
+  const hadCancel = document.activeElement === byId("cancel");
+  show(screen);
+  if (screen.turn >= Number(tab.dataset.unseen)) delete tab.dataset.unseen;
+  if (hadCancel && !byId("cancel").checkVisibility()) byId("fit").focus();
+});
+
+Shiny.addCustomMessageHandler("reply", (reply) => {
+  notify(reply.refusal ?? "", reply.refusal && "fault");
+  if (reply.fill) replaceEntries(reply);
+  if (reply.save) {
+    const href = URL.createObjectURL(new Blob([reply.save], { type: "application/toml" }));
+    Object.assign(document.createElement("a"), { href, download: "natmort-study.toml" }).click();
   }
 });
 
-Shiny.addCustomMessageHandler("files", ({ field, names }) => {
-  const upload = byId(`${field}_upload`);
-  const remove = byId(`${field}_remove`);
-  upload.querySelector("input[readonly]").value = names.join(", ");
-  upload.querySelector(".progress").style.visibility = "hidden";
-  if (document.activeElement === remove) controlOf(upload).focus();
-  remove.hidden = !names.length;
-});
+function replaceEntries({ tab, fill, example }) {
+  const own = Object.keys(entries).filter((id) => id.startsWith(`${tab}_`));
+  for (const [id, value] of Object.entries(fill)) {
+    // A study only names its files, and one of that name may be here already.
+    const here = entries[id]?.upload && (entries[id].folder ? [entries[id].folder] : entries[id].names);
+    if (here && !value.upload && same(value.names, here)) fill[id] = entries[id];
+  }
+  const lost = own.filter((id) => !same(entries[id], fill[id]) && !same(entries[id], kept.example[id]));
+  const source = example ? "the example" : "this study";
+  if (lost.length && !confirm(`Replace what you have given on this tab with ${source}?`)) return;
+  own.forEach((id) => delete kept.example[id]);
+  if (example) Object.assign(kept.example, fill);
+  set({ ...Object.fromEntries(own.map((id) => [id, ""])), ...fill });
+  go(tab === "life" ? "#life" : `#tags-${example ? "fish" : "files"}`);
+}
 
-Shiny.addCustomMessageHandler("fitting", ({ status, field }) => {
-  const [fit, cancel] = [byId("fit"), byId("cancel")];
-  // Someone who has gone on to another field is left there.
-  const waiting = [fit, cancel].includes(document.activeElement);
-  fit.setAttribute("aria-disabled", status === "running");
-  cancel.hidden = status !== "running";
-  if (!waiting || status === "running") return;
-  if (field) goTo(field);
-  else (status === "success" ? byId("tags_answer") : fit).focus();
-});
+async function fit() {
+  goTo("tags_answer_step");
+  byId("tags_answer_step").scrollTop = 0;
+  if (isUploading()) notify("The fit will start when the upload is done.");
+  await uploadsDone();
+  notify("");
+  ask("fit", { tab: "tags" });
+}
 
-// The server refuses such a file too, but a browser sends all of it before it hears the refusal.
-// This is bound before Shiny's own handler, which starts the upload.
-$("input[type=file]").on("change", function (event) {
-  const large = [...this.files].find((file) => file.size > Number(this.dataset.mostBytes));
-  if (!large) return;
-  event.stopImmediatePropagation();
-  this.value = "";
-  this.closest(".field").querySelector(".fault").textContent = `${large.name} ${this.dataset.tooLarge}`;
-});
+async function copy(button) {
+  await navigator.clipboard.writeText(byId(button.dataset.copy).textContent);
+  button.textContent = "Copied";
+  setTimeout(() => (button.textContent = "Copy"), 2000);
+}
+
+const OUT_OF_DATE = "[data-unseen], [data-states*=behind], [data-states~=stale]";
 
 document.addEventListener("click", (event) => {
-  const link = event.target.closest("a[data-field]");
-  if (!link) return;
-  event.preventDefault();
-  goTo(link.dataset.field);
+  if (event.target.id === "notice") notify("");
+  const control = event.target.closest("a, button");
+  if (!control) return;
+  const { field, set: values, ask: what, copy: copied } = control.dataset;
+  const takes = copied || control.matches("a[download]");
+  if (takes && control.closest(copied ? OUT_OF_DATE : "[data-unseen], [data-states~=behind]")) {
+    event.preventDefault();
+    return notify("The answer is being brought up to date. Try again when it is.");
+  }
+  if (takes) notify("");
+  if (copied) copy(control);
+  if (values) set(JSON.parse(values));
+  if (field) {
+    event.preventDefault();
+    goTo(field);
+  }
+  if (what === "fit") fit();
+  else if (what) ask(what);
+  if (what === "example") notify("Making the example…");
 });
 
-$(document).on("shiny:disconnected", () => {
-  const notice = document.createElement("div");
-  notice.className = "fault stopped";
-  notice.role = "alert";
-  notice.textContent = "natmort has stopped. To go on, start it again with: natmort app";
-  document.body.append(notice);
+byId("open").addEventListener("change", async ({ target }) => {
+  const [files, upload] = [[...target.files], crypto.randomUUID()];
+  target.value = "";
+  try {
+    await send(files, upload);
+    if (files.length) ask("open", { upload });
+  } catch (error) {
+    notify(error.message, "fault");
+  }
 });
+
+addEventListener("beforeunload", (event) => isUploading() && event.preventDefault());
+// A page that Back brings out of the browser's cache has lost its connection.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+$(document).on("shiny:connected", () => setTimeout(tell));
+$(document).on("shiny:disconnected", () => {
+  notify("natmort has stopped. If it is still running, reload this page. If not, start it again.", "fault");
+});
+
+showEntries();
+showPlace();
+if (Shiny.shinyapp?.isConnected()) tell();

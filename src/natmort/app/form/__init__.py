@@ -1,0 +1,1 @@
+"""Settings as fields: how each is shown, read and filled in. Nothing here knows of a session."""

@@ -1,0 +1,1 @@
+"""The two tabs of the page: their fields, the commands that they run, and what they show."""

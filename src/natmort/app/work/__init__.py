@@ -1,0 +1,1 @@
+"""What a worker process does. Only this folder imports the libraries of numbers."""
