@@ -75,7 +75,7 @@ def width(study: Validation) -> Finding:
         return passed(f"No error is clearly over {targets.WIDEST} times the actual spread.")
     return note(
         f"Errors exceed the actual spread: {study.listed(wide, '{error_ratio:.1f} times')}. That "
-        "is right if they carry the error of an input, which the simulation does not vary."
+        "is right if they allow for an input or a shape of M that the simulation does not vary."
     )
 
 

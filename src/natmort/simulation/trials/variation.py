@@ -37,6 +37,9 @@ def matched_variation(real: Result, ocean: Ocean, spec: Spec) -> dict[str, float
         stretch = np.sqrt(wanted.clip(1e-9) / found.clip(1e-9)).clip(0.5, 2).fillna(1)
         shifted = (variation + (wanted - found).fillna(0)).clip(-5, 3)
         variation = (variation * stretch).clip(upper=LARGEST_LOG_SD).where(spreads, shifted)
+        if spec.settings.defaults >= 3:
+            # One fish's other fate changes every later draw, so a fit's last digits must not count.
+            variation = variation.round(2)
     return variation.round(2).to_dict()
 
 
