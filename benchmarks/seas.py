@@ -43,17 +43,18 @@ def both_fits(trial, index, rng) -> pd.DataFrame:
         said = changed.model_dump(include={"split", "split_by"}) | dict(result.settings)
         truth = Truth(programme, result.estimates, said).values()
         m = result.estimates.assign(truth=truth).query("quantity == 'M'")
+        excess = found.excess if effects else 0.0
         sds = np.sqrt(found.effects.variances) if effects else []
         frames.append(
-            m.assign(effects=effects, converged=result.converged, excess=found.fit.parameters[-1])
+            m.assign(effects=effects, converged=result.converged, excess=excess)
             .assign(returned=result.returned / result.released, replicate=index)
             .assign(**{f"sd{place}": sd for place, sd in enumerate(sds)})
         )
     return pd.concat(frames)
 
 
-def score(sea: str, replicates: int, workers: int | None) -> str:
-    settings = ValidateSettings.parse({"truth": SEAS[sea], "workers": workers})
+def score(sea: str, replicates: int, workers: int | None, f: str | None = None) -> str:
+    settings = ValidateSettings.parse({"truth": SEAS[sea], "workers": workers, "f": f})
     outcomes = run_many(both_fits, make_trial(settings), replicates, settings, sea)
     fits = pd.concat(outcome.value for outcome in outcomes if not outcome.error)
     fits["error"] = np.log(fits["estimate"] / fits["truth"])
@@ -81,7 +82,8 @@ if __name__ == "__main__":
     parser.add_argument("seas", nargs="*", default=list(SEAS))
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--f", help="the fits' formula for F, such as size+time")
     given = parser.parse_args()
     print("| sea | default | without event effects | uneven fishing | failed | medians |")
     for name in given.seas:
-        print(score(name, given.replicates, given.workers), flush=True)
+        print(score(name, given.replicates, given.workers, given.f), flush=True)

@@ -79,7 +79,7 @@ def _selected(total: Rate, plan: Plan) -> Rate:
             "--like: fish cannot be simulated with a selectivity that differs by fishery, year or "
             "fate, or that --f reshapes; give the tag file as --like, and the rates by --truth"
         )
-    places, growth = _whole_life(plan), plan.inputs.growth and plan.inputs.curve
+    places, growth = _whole_life(plan), plan.inputs.curve if plan.inputs.growth else None
     selected = shape.at(growth, ages=places) if plan.by_age else shape.at(growth, lengths=places)
     peaks = total.values.max(axis=2, keepdims=True)
     return replace(total, values=peaks * selected / selected.max(), knots=places)
