@@ -15,6 +15,7 @@ def result_with():
         m, reach = frame["estimate"].to_numpy(), np.exp(1.959964 * log_sd)
         frame = frame.assign(se=m * log_sd, lower=m / reach, upper=m * reach)
         covariance = np.outer(m, m) * log_sd**2 * np.where(np.eye(len(m)), 1, correlation)
+        fields = {"settings": {"defaults": 3}} | fields
         return Result(
             command=command, estimates=estimates_table(frame), covariance=covariance, **fields
         )

@@ -1,5 +1,6 @@
 """Small Stock Synthesis models that the real program runs, and M to export into them."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -152,3 +153,27 @@ def source(name, quarterly=False):
         "over-ages": curves | {"shape": "length-inverse", "scale_ages": (2 * years, 6 * years)},
     }
     return 0.42 if name == "number" else natmort.prior(**priors[name])
+
+
+def write_ss3_report(folder, m=0.25, linf=90):
+    """For the plainest model. F is 0.3, on fish from age 2 until 1995 and from age 3 after that."""
+
+    def by_age(start, values):
+        return " ".join(map(str, [start, *values]))
+
+    ages = range(OLDEST + 1)
+    f = {year: [0.3 * (age >= 2 + (year >= 1995)) for age in ages] for year in YEARS}
+    sections = [
+        ["Natural_Mortality report:43", by_age("Area Sex Yr Seas Era", ages)]
+        + [by_age(f"1 1 {year} 1 TIME", [m] * len(ages)) for year in YEARS],
+        ["Biology_at_age_in_endyr report:47", "Seas Morph Sex int_Age Len_Beg"]
+        + [f"1 1 1 {age} {linf - (linf - 18) * math.exp(-0.35 * age):.4f}" for age in ages],
+        ["AGE_SELEX"] + [by_age(f"Asel2 1 {year} 1 1 1 label", f[year]) for year in (1991, 1995)],
+        ["CATCH_AT_AGE report:40", by_age("Fleet Type Yr Era", ages)]
+        + [by_age(f"1 dead {year} TIME", f[year]) for year in YEARS],
+    ]
+    for number, fished in (1, 0), (2, 1):
+        rows = [by_age(f"1 {x}", [*(m + fished * own for own in f[x][:-1]), "_"]) for x in YEARS]
+        sections.append([f"Z_AT_AGE_Annual_{number}", by_age("Sex Yr", ages), *rows])
+    text = "".join("\n".join(lines) + "\n\n" for lines in sections)
+    (folder / "Report.sso").write_text(f"Control_File: control.ss\n\n{text}")

@@ -38,7 +38,9 @@ def test_the_m_worked_out_is_that_which_the_program_reported(run, tmp_path):
     assert worked_out(control.read_text(), tmp_path) == pytest.approx(run["before"], rel=1e-4)
 
     quarterly = model.seasons == "quarters-as-years"
-    export = natmort.export(source(run["source"], quarterly), to="ss3", into=control)
+    # These were run as vectors, whatever the model's own form.
+    form = "vector" if run["source"] == "two-stage" else None
+    export = natmort.export(source(run["source"], quarterly), to="ss3", into=control, form=form)
     assert worked_out(export.files["control.ss"], tmp_path) == pytest.approx(run["after"], rel=1e-4)
     failed = sorted(check.name for check in export.checks if not check.passed)
     assert failed == run["failed"]

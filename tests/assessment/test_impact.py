@@ -187,7 +187,7 @@ def test_biology_comes_from_the_results_only_if_they_agree():
         ({"steepness": 0.2}, "'steepness'"),
         ({"weight": None}, "needs 'weight'"),
         ({"selectivity": "knife-edge:length=90"}, "no fish is ever caught"),
-        ({"selectivity": "dome"}, "knife-edge"),
+        ({"selectivity": "bell"}, "knife-edge"),
         ({"selectivity": TWO_FISHERIES.assign(fishery=["net", "net.", "hook"])}, "one fishery"),
         ({"selectivity": TWO_FISHERIES.assign(age=1)}, "is repeated"),
         ({"selectivity": TWO_FISHERIES.assign(selectivity=100)}, "percentages"),
@@ -203,7 +203,7 @@ def test_the_command_says_that_it_is_no_assessment_and_repeats(cli, tmp_path):
     flags = ("--stock", "yft-io", "--selectivity", "knife-edge:length=50", "--f", 0.3)
     status, output, _ = cli("impact", 0.4, 0.8, *flags, "--out", tmp_path)
     assert status == 0
-    assert output.startswith("This is a sensitivity check, not a stock assessment.")
+    assert "This is a sensitivity check, not a stock assessment." in output.splitlines()[2]
     saved = natmort.load(tmp_path)
     again = natmort.impact(**saved.settings | {"out": None})
     assert again.estimates["estimate"].tolist() == saved.estimates["estimate"].tolist()

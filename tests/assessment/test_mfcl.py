@@ -49,7 +49,7 @@ def test_m_at_age_that_row_5_cannot_give_needs_the_flag_changed(ini, by_size):
     scalar, age_pars = read(export.files[ini.name])
     expected = np.array([2] * 3 + [1] * 4 + [0.5] * 33) / 4
     assert m_at_flag_0(scalar, age_pars) == pytest.approx(expected, rel=1e-5)
-    assert age_pars[4].tolist() == read(ini.read_text())[1][4].tolist()
+    assert age_pars[4].tolist() != read(ini.read_text())[1][4].tolist()
     check = export.checks[0]
     assert not check.passed
     assert "2 109 0" in check.remedy
@@ -108,7 +108,7 @@ def test_the_time_step_is_the_frq_files_or_fails_a_check(tmp_path):
 
 def test_a_row_5_of_zeros_is_read_if_the_script_says_so(tmp_path, by_size):
     ini, options = small_ini(tmp_path, "0 0 0 0"), {"to": "mfcl", "model_year_months": 3}
-    assert "2 109 0" in natmort.export(by_size(), into=ini, **options).checks[0].message
+    assert "2 109 0" in natmort.export(by_size(), into=ini, **options).checks[0].remedy
     (tmp_path / "doitall.sh").write_text("mfclo64 a.frq <<END\n 2 109 2 # spline\n 1 121 2\nEND\n")
     assert not natmort.export(by_size(), into=ini, **options).checks[0].passed
     level = natmort.export(0.4, into=ini, **options)

@@ -87,8 +87,7 @@ def test_impact_fails_a_prior_that_was_made_with_other_growth(tmp_path):
 def test_impact_takes_the_assessments_steepness(tmp_path):
     control = MadeUp().write(tmp_path)
     typed_in = natmort.impact(0.3, assessment=control, steepness=0.45, **FISHING)
-    with control.open("a") as file:
-        file.write("#\n0.2 1 0.45 0.7 0.2 0 -1 0 0 0 0 0 0 0 # SR_BH_steep\n")
+    control.write_text(control.read_text().replace("0.2 1 0.7 ", "0.2 1 0.45 "))
     taken = natmort.impact(0.3, assessment=control, **FISHING)
     pd.testing.assert_frame_equal(taken.estimates, typed_in.estimates)
     assert natmort.impact(0.3, assessment=control, steepness=0.9, **FISHING).settings[

@@ -151,7 +151,7 @@ def test_a_finished_run_gives_its_fitted_values(tmp_path):
     ]
     header = "Area Bio_Pattern Sex Settlement Yr Seas Era 0 1 2 3 4 5 6 7 8"
     (tmp_path / "Report.sso").write_text(
-        "\n".join(["Natural_Mortality report:43", header, *rows, ""])
+        "\n".join(["#V3.30", "Natural_Mortality report:43", header, *rows, ""])
     )
     fitted = read_assessment(tmp_path)
     assert fitted.m_table()["m"].tolist() == [0.37] * 9

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from natmort.assessment.nearest import Wanted
 from natmort.assessment.settings import ExportSettings
 from natmort.biology.ogives import QUARTER
+from natmort.biology.sexes import BOTH
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
 from natmort.inputs.mortality import Scenario
 from natmort.inputs.schedules import OgiveSchedule, Schedule
 from natmort.inputs.settings import age_grid
@@ -22,15 +22,17 @@ _STEP_NAMES = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 @dataclass(frozen=True)
 class AgeClasses:
     """Stock Synthesis numbers them from 0, by the age at their start. MULTIFAN-CL numbers them
-    from 1, and gives each one length throughout, so a class's age is taken as its middle."""
+    from 1, by the age in their first fishing period, whose middle that is taken to be."""
 
     ages: np.ndarray
     step: float
-    centred: bool
+    first: int = 0
+    # Years from the start of a class to its age.
+    lead: float = 0.0
 
     @property
     def numbers(self) -> np.ndarray:
-        return np.arange(len(self.ages)) + self.centred
+        return np.arange(len(self.ages)) + self.first
 
     @property
     def step_name(self) -> str:
@@ -44,7 +46,7 @@ class AgeClasses:
     def points_of(self, places: np.ndarray) -> np.ndarray:
         """As `points`, for classes that may lie between the model's, or past its oldest."""
         count = max(1, round(self.step / QUARTER))
-        within = (np.arange(count) + 0.5) / count - 0.5 * self.centred
+        within = (np.arange(count) + 0.5) / count - self.lead / self.step
         return np.maximum(self.ages[0] + self.step * (places[:, None] + within), 0.0)
 
 
@@ -54,14 +56,21 @@ def step_name(years: float) -> str:
 
 
 def age_classes(
-    settings: ExportSettings, scenario: Scenario, months: float, count: int | None, file: str
+    settings: ExportSettings,
+    scenario: Scenario,
+    months: float,
+    count: int | None,
+    file: str,
+    period: float | None = None,
 ) -> AgeClasses:
-    """`count` is the number of classes in the model's `file`, if there is one."""
-    centred = settings.to == "mfcl"
+    """`count` is the number of classes in the model's `file`, if there is one. `period` is the
+    years in a fishing period of MULTIFAN-CL, by default a whole step."""
+    step, first, lead = months / 12, 0, 0.0
+    if settings.to == "mfcl":
+        first, lead = 1, min(period or step, step) / 2
     if settings.ages is None:
-        step = months / 12
-        count = count or math.ceil(_oldest_covered(scenario) / step - 1e-9) + (not centred)
-        return AgeClasses(step * (np.arange(count) + centred), step, centred)
+        count = count or math.ceil(_oldest_covered(scenario) / step - 1e-9) + 1 - first
+        return AgeClasses(step * (np.arange(count) + first), step, first, lead)
     ages, step = age_grid(settings.ages)
     if abs(12 * step - months) > 0.01:
         raise InputError(
@@ -70,25 +79,7 @@ def age_classes(
         )
     if count not in (None, len(ages)):
         raise InputError(f"--ages gives {len(ages)} age classes, and {file} has {count}")
-    return AgeClasses(np.array(ages), months / 12, centred)
-
-
-def check_first_age(settings: ExportSettings) -> list[Check]:
-    """A model reads the values from its first age class on, wherever `--ages` starts."""
-    if settings.ages is None:
-        return []
-    ages, step = age_grid(settings.ages)
-    usual = step * (settings.to == "mfcl")
-    fault = (
-        f"The model's first age class is usually {usual:g} years old, but gets the M of age "
-        f"{ages[0]:g}. Every later class is shifted too."
-    )
-    remedy = (
-        f"Unless the model's ages are shifted alike, give --ages {usual:g}:{ages[-1]:g}:{step:g}."
-    )
-    shifted = abs(ages[0] - usual) > 0.99 * step
-    fine = "The ages start at the model's first age class."
-    return [verdict("first age", fault if shifted else None, fine, remedy)]
+    return AgeClasses(np.array(ages), months / 12, first, lead)
 
 
 def months_asked(settings: ExportSettings) -> float | None:
@@ -113,17 +104,45 @@ def m_by_class(schedule: Schedule, classes: AgeClasses, *, in_years: bool = True
 
     Without `in_years`, the classes' real ages are unknown.
     """
-    points = classes.points
-    first, last = schedule.covered if schedule.covered and in_years else (0.0, math.inf)
-    # A maximum age is that of a whole class.
-    oldest = classes.ages[:, None] if isinstance(schedule, OgiveSchedule) else points
-    outside = (points < first - 1e-9) | (oldest > last + 1e-9)
+    beyond = beyond_the_data(schedule, classes) & in_years
     flags = [
-        "; ".join(schedule.flags(ages) + [BEYOND] * bool(beyond.all()))
-        for ages, beyond in zip(points, outside, strict=True)
+        "; ".join(schedule.flags(ages) + ([BEYOND] if outside else []))
+        for ages, outside in zip(classes.points, beyond, strict=True)
     ]
     place = {"model_age": classes.numbers} | ({"age": classes.ages.round(9)} if in_years else {})
-    return pd.DataFrame(place | schedule.mean_over(points).columns() | {"flag": flags})
+    return pd.DataFrame(place | schedule.mean_over(classes.points).columns() | {"flag": flags})
+
+
+def beyond_the_data(schedule: Schedule, classes: AgeClasses) -> np.ndarray:
+    """A mask of the classes that lie wholly outside the ages of the evidence."""
+    points, (first, last) = classes.points, schedule.covered or (0.0, math.inf)
+    # A maximum age is that of a whole class.
+    oldest = classes.ages[:, None] if isinstance(schedule, OgiveSchedule) else points
+    return np.asarray(((points < first - 1e-9) | (oldest > last + 1e-9)).all(axis=1))
+
+
+def wanted_in(schedule: Schedule, classes: AgeClasses) -> Wanted:
+    """A curve's interval widens beyond its data. That of a class, or of a prior, does not."""
+    is_carried_on = isinstance(schedule, OgiveSchedule) or len(schedule.breaks) > 0
+    guessed = beyond_the_data(schedule, classes) & is_carried_on
+    return Wanted.of(m_by_class(schedule, classes), ~guessed)
+
+
+def covariance_of(scenario: Scenario, classes: AgeClasses, rows: pd.DataFrame) -> np.ndarray | None:
+    """Between the rows of each sex and class."""
+    if not rows["se"].any():
+        return None
+    sexes = rows["sex"].unique() if "sex" in rows else [BOTH]
+    owners = [scenario.sex_for(sex) for sex in sexes]
+    points, blocks = classes.points, []
+    for schedule in (scenario.by_sex[sex] for sex in owners):
+        moves = schedule.loadings(points.ravel()) * schedule.at(points.ravel())
+        blocks.append(moves.reshape(-1, *points.shape).mean(axis=2))
+    loadings = np.hstack(blocks)
+    loadings *= rows["se"].fillna(0).to_numpy() / np.maximum(
+        np.linalg.norm(loadings, axis=0), 1e-300
+    )
+    return np.asarray(loadings.T @ loadings)
 
 
 def runs(numbers: np.ndarray) -> str:
@@ -141,5 +160,6 @@ def flag_summary(rows: pd.DataFrame) -> list[str]:
             summary.append(reason)
             continue
         touched = np.unique(rows["model_age"][[reason in row for row in reasons]])
-        summary.append(f"age class{'es' * (len(touched) > 1)} {runs(touched)}: {reason}")
+        name = "age classes" if len(touched) > 1 else "age class"
+        summary.append(f"{name} {runs(touched)}: {reason}")
     return summary

@@ -1,125 +1,107 @@
 """`export`: one M from a result, at an assessment model's ages and in its units."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from natmort.assessment.age_classes import BEYOND, check_first_age, runs
+from natmort.assessment import export_rules, growth_rules, mfcl_row_5, ss3_rules
+from natmort.assessment import export_wording as wording
+from natmort.assessment.age_classes import covariance_of
 from natmort.assessment.handover import Handover
 from natmort.assessment.mfcl import export_mfcl
+from natmort.assessment.other_models import export_sam, export_table
 from natmort.assessment.settings import ExportSettings
-from natmort.assessment.sizes import SizeToAge, check_smallest, smallest_fish
+from natmort.assessment.sizes import SizeToAge, with_growth_error
+from natmort.assessment.smallest_fish import both_curves, carried_down_by_age, doubted_by_age
 from natmort.assessment.ss3 import export_ss3
-from natmort.biology.sexes import BOTH
-from natmort.data.formats.model_contents import PROGRAM_NAMES
 from natmort.data.formats.model_file import comment
 from natmort.errors import InputError
-from natmort.inference.ledger import use
-from natmort.inference.result import (
-    CHOSEN,
-    GIVEN,
-    Assumption,
-    Check,
-    Result,
-    Table,
-    add_flag,
-    estimates_table,
-)
-from natmort.inference.rules import listing
-from natmort.inputs.assessment import Assessment
-from natmort.inputs.curves import curve_in_words
-from natmort.inputs.growth import Growth
-from natmort.inputs.life_history import assessment_of
-from natmort.inputs.mortality import Mortality, Scenario
+from natmort.inference.result import Check, Result, Table, add_flag, estimates_table
+from natmort.inference.rules import changing, judge
+from natmort.inputs import assessment as assessment_input
+from natmort.inputs.assessment import Assessment, read_assessment
+from natmort.inputs.mortality import GrowthOf, Mortality, Scenario
 from natmort.inputs.mortality_sources import check_where, only_scenario, read_mortality
-from natmort.inputs.schedules import CarriedDown
 from natmort.settings import split_pairs
 
+RULEBOOKS = (
+    mfcl_row_5.RULES,
+    ss3_rules.OF_THE_COPY,
+    ss3_rules.OF_THE_RUN,
+    export_rules.RULES,
+    growth_rules.RULES,
+    assessment_input.RULES,
+)
 SHOWN_ROWS = 14
-_FORMS = {
-    "vector": "fixed M at each age",
-    "prior": "a parameter with a lognormal prior",
-    "lorenzen": "the model's Lorenzen curve",
+# For each --to: its writer, and the name of the file of its lines.
+_WRITERS = {
+    "ss3": (export_ss3, "m-for-ss3.txt"),
+    "mfcl": (export_mfcl, "m-for-mfcl.txt"),
+    "table": (export_table, "m-at-age.csv"),
+    "sam": (export_sam, "nm.dat"),
 }
 
 
 def export_m(given: ExportSettings) -> Result:
-    assessment = assessment_of(given)
+    assessment = Assessment.of(given)
     settings, program = _with_model(given, assessment)
     _protect_original(settings)
     source = read_mortality(settings.result, "RESULT", settings.reading())
-    where = split_pairs(settings.where)
-    check_where([source], where)
+    check_where([source], split_pairs(settings.where))
     growth = SizeToAge(settings, source, assessment)
-    fitted, carried = (
-        only_scenario(replace(source, carried_down=carry).scenarios(where, growth))
-        for carry in (False, True)
-    )
-    scenario = carried if settings.smallest_fish == "length-inverse" else fitted
+    carry = settings.smallest_fish == "length-inverse"
+    fitted, carried = _both_choices(settings, source, growth)
+    scenario = carried if carry else fitted
+    moved = [_chosen(settings, source, lambda own=own: own, carry) for own in growth.moved]  # type: ignore[misc]
+    scenario = with_growth_error(scenario, moved) if source.shape != "prior" else scenario
     if growth.used:
         # Doubts about the curve are doubts about M at age.
         origin = replace(source.origin, checks=(*source.origin.checks, *growth.used.origin.checks))
         scenario = replace(scenario, source=replace(source, origin=origin))
-    writer = export_ss3 if program == "ss3" else export_mfcl
+    writer, fragment = _WRITERS[program]
     handover = writer(settings, scenario, growth.behind_the_ages())
 
     estimates = estimates_table(handover.rows.assign(quantity="M"))
     if not source.origin.converged:
         add_flag(estimates, estimates.index, "the source did not converge")
-    tables = _tables(handover, assessment)
-    checks = [*handover.checks, *growth.checks(scenario, handover)]
-    if "model_age" in estimates and not scenario.is_constant:
-        checks += check_first_age(settings)
-    if "model_age" in estimates and (both := smallest_fish(fitted, carried, handover)) is not None:
+    tables, by_age = _tables(handover, assessment), "model_age" in estimates
+    smallest = both_curves(fitted, carried, handover.classes) if by_age else None
+    doubts_smallest = smallest is not None or (
+        by_age and not growth.used and doubted_by_age(fitted)
+    )
+    if doubts_smallest:
+        settings.usage.use("smallest_fish")
+    if smallest is not None:
         title = "M per year of the smallest fish, for each --smallest-fish"
-        tables["smallest-fish"] = Table(title, both, shown=True)
-        checks.append(check_smallest(both, settings.smallest_fish))
-    fragment = f"m-for-{program}.txt"
-    failed = ", ".join(check.name for check in checks if not check.passed)
-    lines = [
-        *handover.lines,
-        *[comment(f"CAUTION this export failed checks: {failed}")] * bool(failed),
-    ]
-    files = {fragment: "\n".join(lines) + "\n"} | dict(filter(None, [handover.copy]))
-    notes = [
-        *source.origin.notes,
-        *(growth.used.origin.notes if growth.used else ()),
-        *_sex_notes(scenario, handover),
-        *handover.notes,
-    ]
-    if source.origin.methods and not scenario.adult:
-        notes.append("If the assessment fits these same tags, this M counts their evidence twice.")
-    form, model = handover.settings["form"], PROGRAM_NAMES[program]
+        tables["smallest-fish"] = Table(title, smallest, shown=True)
+    export = export_rules.Export(settings, scenario, handover, doubts_smallest, smallest)
+    checks = (
+        *handover.checks,
+        *judge(export, export_rules.RULES).checks,
+        *judge(_ageing(growth, scenario, handover), growth_rules.RULES).checks,
+        *_of_the_inputs(settings, source, growth, assessment),
+    )
     return Result(
         command="export",
         estimates=estimates,
-        checks=tuple(checks),
+        covariance=covariance_of(scenario, handover.classes, estimates) if by_age else None,
+        checks=checks,
         converged=source.origin.converged,
-        findings=(
-            handover.finding,
-            *_doubts(source, checks),
-            *_beyond(scenario, handover),
-            *_saving(settings, handover),
-        ),
-        assumptions=(
-            Assumption("M", scenario.label, GIVEN),
-            Assumption("written as", _FORMS[form], GIVEN if settings.form else CHOSEN),
-            *handover.assumptions,
-            *growth.assumptions(),
-            *_smallest_assumption(settings, tables),
-        ),
-        notes=tuple(notes),
-        methods=_methods(f"M entered {model} as {_FORMS[form]}.", scenario, growth.used),
+        findings=wording.findings(settings, scenario, handover, checks),
+        assumptions=wording.assumptions(export, growth),
+        notes=wording.notes(scenario, handover, growth),
+        methods=wording.methods(export, growth),
         references=source.origin.references,
         tables=tables,
-        files=files,
+        files={fragment: _text(program, handover, checks)} | dict(filter(None, [handover.copy])),
         details={
-            "print": [fragment],
+            "print": [] if program == "table" else [fragment],
             "shown_rows": list(estimates.index[:SHOWN_ROWS]),
-            "model": model,
+            "model": wording.MODELS[program],
         },
-        settings=handover.settings | {"to": program},
+        settings=handover.settings | {"to": program, "form": settings.form or handover.form},
     )
 
 
@@ -130,34 +112,13 @@ def _with_model(
     model = assessment.contents if assessment else None
     program = settings.to or (model.program if model else None)
     if program is None:
-        raise InputError("--to is required: give ss3 or mfcl, or give --assessment")
+        raise InputError("--to is required: give ss3, mfcl, sam or table, or give --assessment")
     if model and model.program == program and settings.into is None:
         if model.input_file is None:
             raise InputError("--assessment: it has no .ini file to change; give --into FILE")
-        use("assessment")
+        settings.usage.use("assessment")
         settings = settings.changed(into=model.input_file)
     return settings.changed(to=program), program
-
-
-def _tables(handover: Handover, assessment: Assessment | None) -> dict[str, Table]:
-    tables, classes = {}, handover.classes
-    if (used := handover.used) is not None:
-        title = "M per year that the model will use, and the share that it kills in a year"
-        frame = used.assign(share_dying=-np.expm1(-used["used"]))
-        tables["model-m"] = Table(title, frame, bulky=len(frame) > 1000)
-    if assessment and assessment.has("m") and assessment.contents.step == classes.step:
-        present = assessment.m_table()
-        number = np.floor(present["age"] / classes.step + 1e-6).astype(int)
-        title = f"The present M per year, from {assessment.source('m')}"
-        tables["assessment_m"] = Table(title, present.assign(model_age=number))
-    return tables
-
-
-def _smallest_assumption(settings: ExportSettings, tables: dict[str, Table]) -> list[Assumption]:
-    choice = settings.smallest_fish
-    value = "carried down as 1/length" if choice == "length-inverse" else "M as fitted"
-    made = Assumption("smallest fish", value, GIVEN if choice else CHOSEN)
-    return [made] if "smallest-fish" in tables else []
 
 
 def _protect_original(settings: ExportSettings) -> None:
@@ -173,61 +134,73 @@ def _protect_original(settings: ExportSettings) -> None:
         )
 
 
-def _doubts(source: Mortality, checks: list[Check]) -> list[str]:
-    failed = [check.name for check in source.origin.checks]
-    warning = f"{source.name} failed checks ({listing(failed)}): read them before using this M."
-    own = [check.name for check in checks if not check.passed]
-    mend = f"The model may not use the M that you want: see the failed checks ({listing(own)})."
-    return [warning] * bool(failed) + [mend] * bool(own)
+def _chosen(settings: ExportSettings, source: Mortality, growth: GrowthOf, carry: bool) -> Scenario:
+    where = split_pairs(settings.where)
+    scenario = only_scenario(replace(source, carried_down=carry).scenarios(where, growth))
+    return carried_down_by_age(scenario, growth) if carry else scenario
 
 
-def _beyond(scenario: Scenario, handover: Handover) -> list[str]:
-    rows = handover.rows
-    covered = next(iter(scenario.by_sex.values())).covered
-    if "model_age" not in rows:
-        return []
-    if covered is None or "age" not in rows:
-        if lengths := scenario.source.covered.get("length"):
-            return [
-                f"The data cover fish of {lengths[0]:.3g} to {lengths[1]:.3g} cm. Which ages lie "
-                "beyond them is unknown without a growth curve that has a T0, and the time step."
-            ]
-        return ["This is a prior for adults; young fish die faster."] if scenario.adult else []
-    span = f"from age {max(covered[0], 0):.3g}"
-    span += f" to {covered[1]:.3g} years" if np.isfinite(covered[1]) else " years on"
-    evidence = "the prior's ages" if scenario.adult else "the data"
-    outside = np.unique(rows["model_age"][rows["flag"].str.contains(BEYOND)])
-    if not len(outside):
-        return [f"No age class lies beyond {evidence}, which run {span}."]
-    return [
-        f"Age class{'es' * (len(outside) > 1)} {runs(outside)} lie{'s' * (len(outside) == 1)} "
-        f"beyond {evidence}, which run {span}. M there is extrapolated, not estimated."
-    ]
+def _both_choices(
+    settings: ExportSettings, source: Mortality, growth: GrowthOf
+) -> tuple[Scenario, Scenario]:
+    """M as fitted, and with the smallest fish's carried down if some growth curve allows it."""
+    fitted = _chosen(settings, source, growth, carry=False)
+    try:
+        return fitted, _chosen(settings, source, growth, carry=True)
+    except InputError as error:
+        if settings.smallest_fish == "length-inverse":
+            raise InputError(f"--smallest-fish length-inverse: {error}") from None
+        return fitted, fitted
 
 
-def _saving(settings: ExportSettings, handover: Handover) -> list[str]:
-    if handover.copy is None:
-        return []
-    name = handover.copy[0]
-    if settings.out is None:
-        return [f"The changed copy of {name} is written only with the result: give --out DIR."]
-    return [f"The changed copy is {settings.out / name}; the original is untouched."]
+def _ageing(growth: SizeToAge, scenario: Scenario, handover: Handover) -> growth_rules.Ageing:
+    """M by size belongs to the model's ages only if the two agree on length at age."""
+    curve, into, pairings = growth.behind_the_ages(), growth.settings.into, []
+    by_size = scenario.adult or (growth.used and not growth.is_the_models)
+    if curve and by_size and handover.growth and not scenario.is_constant:
+        again = f"Run 'natmort prior' again with --growth {into}."
+        remedy = again if scenario.adult else changing("Give {}.", growth=str(into))
+        ages = handover.classes.points.mean(axis=1)
+        pairings = [growth_rules.Pairing(scenario.label, curve, handover.growth, ages, remedy)]
+    return growth_rules.Ageing([growth.source], growth.used and growth.used.curve, pairings)
 
 
-def _sex_notes(scenario: Scenario, handover: Handover) -> list[str]:
-    sexes = list(scenario.by_sex)
-    if len(sexes) == 1 and sexes != [BOTH]:
-        return [f"M of {sexes[0]}s is used for every fish."]
-    if len(sexes) > 1 and "sex" not in handover.rows:
-        return ["The model has one sex, so M is that of both together; --where sex= picks one."]
-    return []
+def _of_the_inputs(
+    settings: ExportSettings, source: Mortality, growth: SizeToAge, assessment: Assessment | None
+) -> list[Check]:
+    if assessment is None and settings.into:
+        # Only for its report: the export has read all else that it needs.
+        with suppress(InputError):
+            assessment = read_assessment(settings.into, year_months=settings.model_year_months)
+    if assessment and settings.into:
+        # The export's own rules speak of these.
+        taken = {part: why for part, why in assessment.taken.items() if part not in ("m", "step")}
+        assessment = replace(assessment, taken=taken)
+    own = assessment.checks if assessment else ()
+    return list(dict.fromkeys([*own, *growth.doubts, *source.origin.doubts]))
 
 
-def _methods(written: str, scenario: Scenario, growth: Growth | None) -> str:
-    parts = [scenario.source.origin.methods, written]
-    if growth:
-        curve = curve_in_words(growth.curve.text)
-        parts.append(f"Lengths were turned into ages by the growth curve {curve}.")
-    if any(isinstance(own, CarriedDown) for own in scenario.by_sex.values()):
-        parts.append("The smallest fish took the M of the nearest trusted size, as 1/length.")
-    return " ".join(parts).strip()
+def _text(program: str, handover: Handover, checks: tuple[Check, ...]) -> str:
+    lines = list(handover.lines)
+    if failed := ", ".join(check.name for check in checks if not check.passed):
+        warning = f"CAUTION this export failed checks: {failed}"
+        if program == "sam":
+            lines[0] += f"; {warning}"
+        elif program != "table":
+            lines.append(comment(warning))
+    return "\n".join(lines) + "\n"
+
+
+def _tables(handover: Handover, assessment: Assessment | None) -> dict[str, Table]:
+    tables, classes = {}, handover.classes
+    if (used := handover.used) is not None:
+        title = "M per year that the model will use, beside that asked for and its interval"
+        frame = used.assign(share_dying=-np.expm1(-used["used"])).dropna(axis="columns", how="all")
+        tables["model-m"] = Table(title, frame, bulky=len(frame) > 1000)
+    if handover.copy and assessment and assessment.has("m"):
+        present = assessment.m_table()
+        number = present.groupby(present.get("sex", [""] * len(present))).cumcount() + classes.first
+        if assessment.contents.step == classes.step:
+            title = f"The present M per year, from {assessment.source('m')}"
+            tables["assessment_m"] = Table(title, present.assign(model_age=number))
+    return tables

@@ -12,6 +12,16 @@ from natmort.inputs.mortality import Scenario
 
 
 @dataclass(frozen=True)
+class ModelStep:
+    """What the model's files say of the months between its ages."""
+
+    months: float | None
+    file: str = ""
+    # Why natmort had to guess, or may have been told wrongly.
+    doubt: str | None = None
+
+
+@dataclass(frozen=True)
 class Handover:
     # M per year, as exported: by `model_age` and `age` for a vector, and by `sex`.
     rows: pd.DataFrame
@@ -19,8 +29,10 @@ class Handover:
     lines: list[str]
     finding: str
     classes: AgeClasses
+    form: str = "vector"
     # The name and text of the changed copy of the user's file.
     copy: tuple[str, str] | None = None
+    is_whole: bool = True
     notes: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
@@ -29,6 +41,7 @@ class Handover:
     used: pd.DataFrame | None = None
     # The model's own lengths, by the ages of `classes`.
     growth: GrowthCurve | None = None
+    step: ModelStep | None = None
 
 
 def cautions(scenario: Scenario, rows: pd.DataFrame) -> list[str]:

@@ -1,136 +1,117 @@
 """`impact`: what each M does to reference points, with everything else held the same."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
-from scipy.stats import qmc
 
+from natmort.assessment import growth_rules
 from natmort.assessment import impact_wording as wording
-from natmort.assessment.equilibrium import HIGHEST_F, LOWEST_F, Stock, age_edges, middles
-from natmort.assessment.reference_points import MEANINGS, reference_points, yield_curve
-from natmort.assessment.selectivity import Selectivity, current_rates, resolve_selectivity
+from natmort.assessment import trials as trying
+from natmort.assessment.equilibrium import HIGHEST_F, Stock
+from natmort.assessment.fishing import Fishing, read_fishing
+from natmort.assessment.reference_points import MEANINGS, yield_curve
 from natmort.assessment.settings import ImpactSettings
-from natmort.assessment.sizes import check_pace, check_priors_growth
+from natmort.assessment.smallest_fish import carried_down_by_age, is_carried
 from natmort.biology.growth import GrowthCurve
-from natmort.biology.life_history import PARTS, LifeHistory
-from natmort.biology.sexes import FEMALE, MALE
+from natmort.biology.life_history import GROWTH_ERRORS, PARTS, LifeHistory
 from natmort.errors import InputError
-from natmort.inference.ledger import use
-from natmort.inference.result import CHOSEN, GIVEN, Check, Result, Table, estimates_table
-from natmort.inference.rules import listing
-from natmort.inference.verdicts import verdict
+from natmort.inference.result import CHOSEN, GIVEN, Result, Table, estimates_table
+from natmort.inference.rules import judge
+from natmort.inputs import assessment as assessment_input
 from natmort.inputs.assessment import NAME as BASELINE
 from natmort.inputs.assessment import Assessment
-from natmort.inputs.life_history import assessment_of, life_assumptions, read_life_history
+from natmort.inputs.growth import read_growth
+from natmort.inputs.life_history import life_assumptions, read_life_history
 from natmort.inputs.mortality import Mortality, Scenario, Where
 from natmort.inputs.mortality_sources import check_where, read_mortality
-from natmort.inputs.schedules import CarriedDown
 from natmort.settings import split_pairs
 
-DRAWS = 1024
+RULEBOOKS = (trying.RULES, growth_rules.RULES, assessment_input.RULES)
 MOST_SCENARIOS = 200
-# As a cohort analysis flags a value of its profile.
-RULED_OUT = "ruled out by the data"
-NO_PEAK = "yield has no peak"
-_AT_MSY = ("msy_per_recruit", "f_msy", "depletion_msy", "f_multiplier")
-
-
-@dataclass(frozen=True)
-class _Fishing:
-    """What every M is tried under."""
-
-    settings: ImpactSettings
-    life: LifeHistory
-    selectivity: Selectivity
-    rates: np.ndarray
-
-    def stock(self, scenario: Scenario | None = None) -> Stock:
-        """With the scenario's M: its medians as the first draw, then draws from its errors."""
-        growth, maturity, weight = self.life.complete("impact")
-        sexes = dict.fromkeys(map(scenario.sex_for, (FEMALE, MALE))) if scenario else {}
-        schedules = [scenario.by_sex[sex] for sex in sexes] if scenario else []
-        breaks = np.concatenate([self.selectivity.breaks, *(item.breaks for item in schedules)])
-        edges = age_edges(growth, self.settings.recruit_age, breaks)
-        ages = middles(edges)
-        lengths = growth.length_at(ages)
-        m = np.ones((1, 1, len(ages)))
-        if schedules:
-            uncertain = any(item.mean_over(ages[None]).is_uncertain for item in schedules)
-            errors = _errors(schedules[0].n_errors, DRAWS if uncertain else 0)
-            m = np.clip([item.draw(ages, errors) for item in schedules], 1e-4, 100.0)
-        f = self.rates[:, None] * self.selectivity.at(ages)
-        return Stock(edges, weight.at(lengths), maturity.at(lengths), f, m, self.settings.steepness)
 
 
 def assess_impact(given: ImpactSettings) -> Result:
-    assessment = assessment_of(given)
+    assessment = Assessment.of(given)
     settings, steepness = _with_steepness(given, assessment)
     sources, where = _sources(settings, assessment), split_pairs(settings.where)
     check_where(sources, where)
     life, borrowed = _life_history(settings, sources, assessment)
     growth, _, _ = life.complete("impact")
-    selectivity = resolve_selectivity(settings, growth)
-    fishing = _Fishing(settings, life, selectivity, current_rates(settings.f, selectivity))
-    base = fishing.stock()
+    fishing = read_fishing(settings, life, assessment, where)
+    conditions = trying.Conditions(settings, life, fishing)
+    base = conditions.stock()
     _check_stock(base)
-    small = _small_fisheries(settings, selectivity, base)
+    small = _small_fisheries(settings, fishing, base)
 
-    scenarios = _scenarios(sources, where, growth)
-    if any(isinstance(own, CarriedDown) for item in scenarios for own in item.by_sex.values()):
-        use("smallest_fish")
-    rows, medians = [], {}
-    for scenario in scenarios:
-        stock = fishing.stock(scenario)
-        rows += _rows(
-            scenario, stock, reference_points(stock, small, f_is_current=bool(settings.f)), settings
-        )
-        medians[scenario.label] = replace(stock, m=stock.m[:, :1].copy())
-    order = list(MEANINGS)
-    estimates = estimates_table(sorted(rows, key=lambda row: order.index(row["quantity"])))
+    scenarios, *moved = (_scenarios(sources, where, own) for own in (growth, *life.growth_errors))
+    if any(map(is_carried, scenarios)):
+        settings.usage.use("smallest_fish")
+    trials = [
+        conditions.trial(own, rest, small) for own, *rest in zip(scenarios, *moved, strict=True)
+    ]
+    rows = [row for own in trials for row in own.rows(f_is_current=fishing.is_current)]
+    estimates = estimates_table(sorted(rows, key=lambda row: list(MEANINGS).index(row["quantity"])))
 
-    ruled_out = estimates["flag"].str.contains(RULED_OUT)
-    plausible = estimates if ruled_out.all() else estimates[~ruled_out]
-    shown = estimates["source"].isin(_headline_labels(scenarios, set(plausible["source"])))
-    names = [name for name, is_small in zip(selectivity.fisheries, small, strict=True) if is_small]
-    tables = _tables(medians, estimates)
-    if BASELINE in medians and len(medians) > 1:
+    allowed = [own for own in trials if trying.RULED_OUT not in own.marks] or trials
+    labels = {own.scenario.label for own in allowed}
+    shown = estimates["source"].isin(_headline_labels(scenarios, labels))
+    names = [name for name, is_small in zip(fishing.fisheries, small, strict=True) if is_small]
+    tables = _tables({own.scenario.label: own.stock for own in trials}, estimates)
+    if assessment:
         title = "Each quantity over its value with the assessment's M"
         tables["against-assessment"] = Table(title, _against_baseline(estimates[shown]), shown=True)
+    checks = [
+        *(assessment.checks if assessment else ()),
+        *(check for source in sources for check in source.origin.doubts),
+        *life.doubts,
+        *judge(_ageing(sources, scenarios, growth), growth_rules.RULES).checks,
+        *judge(trials, trying.RULES).checks,
+    ]
+    plausible = estimates[estimates["source"].isin(labels)]
     return Result(
         command="impact",
         estimates=estimates,
-        checks=(
-            _check_peak(estimates),
-            *check_priors_growth(scenarios, growth),
-            *(check for source in sources for check in check_pace(source, growth)),
-        ),
+        checks=tuple(dict.fromkeys(checks)),
         converged=all(source.origin.converged for source in sources),
-        findings=wording.findings(plausible, names, BASELINE, len(plausible) < len(estimates)),
+        findings=wording.findings(plausible, names, BASELINE, len(allowed) < len(trials)),
         assumptions=(
             *([assessment.assumption("m", "baseline", "the present M")] if assessment else ()),
             *life_assumptions(life),
+            *fishing.assumptions,
             *wording.assumptions(settings, steepness),
         ),
         notes=(
             *(note for source in sources for note in source.origin.notes),
             *borrowed,
             *life.notes,
-            *selectivity.notes,
-            *wording.notes(settings, scenarios, names),
+            *fishing.notes,
+            *wording.notes(conditions, scenarios, names),
         ),
-        methods=wording.methods(settings, names, DRAWS),
+        methods=wording.methods(conditions, names),
         references=(wording.HAMPTON,) if names else (),
         tables=tables,
         details={
             "meanings": MEANINGS,
-            "current_f": base.apical_f if settings.f else None,
+            "current_f": base.apical_f if fishing.is_current else None,
             "shown_rows": np.flatnonzero(shown).tolist(),
+            "uncertain": wording.uncertain(life),
         },
         settings={"small": names, "steepness": settings.steepness},
     )
+
+
+def _ageing(
+    sources: list[Mortality], scenarios: list[Scenario], growth: GrowthCurve
+) -> growth_rules.Ageing:
+    """A prior's M by age came from its own curve, which `growth` cannot replace."""
+    shaped = {own.source.name: own for own in scenarios if own.adult and not own.is_constant}
+    remedy, pairings = "Run 'natmort prior' again with the same growth or assessment.", []
+    for name, scenario in shaped.items():
+        ages = np.linspace(*next(iter(scenario.by_sex.values())).covered or (0.0, 10.0), 40)
+        own = read_growth(scenario.source.life["growth"]).curve
+        pairings.append(growth_rules.Pairing(name, own, growth, ages, remedy))
+    return growth_rules.Ageing(sources, growth, pairings)
 
 
 def _with_steepness(
@@ -143,7 +124,7 @@ def _with_steepness(
         return settings, CHOSEN
     value = assessment.take("steepness")
     if value is None or not 0.2 < value <= 1:
-        return settings, f"{CHOSEN}, which found none in the assessment"
+        return settings, f"{CHOSEN}, since {assessment.lacks('steepness')}"
     return settings.changed(steepness=value), f"from {assessment.source('steepness')}"
 
 
@@ -160,13 +141,13 @@ def _sources(settings: ImpactSettings, assessment: Assessment | None) -> list[Mo
         sources[BASELINE] = present
     for place, given in enumerate(settings.results, 1):
         source = read_mortality(
-            given, "RESULT", settings.reading(), label="{}" + f"-{place}" * several
+            given, "RESULT", settings.reading(), label=f"{{}}-{place}" if several else "{}"
         )
         name = f"{source.name} ({place})" if source.name in sources else source.name
         sources[name] = replace(source, origin=replace(source.origin, name=name))
     carry = settings.smallest_fish == "length-inverse"
     if settings.smallest_fish == "keep":
-        use("smallest_fish")
+        settings.usage.use("smallest_fish")
     return [replace(source, carried_down=carry) for source in sources.values()]
 
 
@@ -186,6 +167,7 @@ def _scenarios(sources: list[Mortality], where: Where, growth: GrowthCurve) -> l
         shared = set.intersection(*(set(item.factors.items()) for item in found))
         for item in found:
             own = dict(pair for pair in item.factors.items() if pair not in shared)
+            item = carried_down_by_age(item, lambda: growth) if source.carried_down else item
             scenarios.append(replace(item, factors=own))
     if len(scenarios) > MOST_SCENARIOS:
         raise InputError(
@@ -214,7 +196,10 @@ def _life_history(
         held = {source.life[part]: source.name for source in sources if part in source.life}
         if held:
             fallback[part], holders[part] = next(iter(held)), list(held.values())
-    life = read_life_history(settings, settings.reading(), fallback, assessment)
+    errors = (own.life[GROWTH_ERRORS] for own in sources if GROWTH_ERRORS in own.life)
+    fallback[GROWTH_ERRORS] = next(errors, "")
+    life = read_life_history(settings, settings.reading(), fallback, assessment, exact=True)
+    settings.usage.use("growth_se")
     lent: dict[str, list[str]] = {}
     for part in life.borrowed:
         if len(holders[part]) > 1:
@@ -239,13 +224,11 @@ def _check_stock(stock: Stock) -> None:
         )
 
 
-def _small_fisheries(
-    settings: ImpactSettings, selectivity: Selectivity, stock: Stock
-) -> np.ndarray:
+def _small_fisheries(settings: ImpactSettings, fishing: Fishing, stock: Stock) -> np.ndarray:
     """A mask, which is empty unless some fisheries catch small fish and others do not."""
     fishes, small = stock.f.max(axis=1) > 0, np.zeros(len(stock.f), dtype=bool)
     if settings.small:
-        small[[selectivity.place_of(name, "--small") for name in settings.small]] = True
+        small[[fishing.place_of(name, "--small") for name in settings.small]] = True
         if not (fishes & small).any() or not (fishes & ~small).any():
             raise InputError("--small: name some, but not all, of the fisheries that have an F")
     elif fishes.sum() > 1:
@@ -253,45 +236,6 @@ def _small_fisheries(
         mean_age = exposure @ stock.edges[:-1] / np.maximum(exposure.sum(axis=1), 1e-300)
         small[np.flatnonzero(fishes)[mean_age.argmin()]] = True
     return small
-
-
-def _errors(dimensions: int, count: int) -> np.ndarray:
-    """A row of zeros, then evenly spread standard normal errors, the same at every run."""
-    shares = qmc.Sobol(dimensions, seed=1).random(count) if count else np.empty((0, dimensions))
-    return np.vstack([np.zeros(dimensions), ndtri(np.clip(shares, 1e-9, 1 - 1e-9))])
-
-
-def _rows(
-    scenario: Scenario, stock: Stock, points: dict[str, np.ndarray], settings: ImpactSettings
-) -> list[dict[str, Any]]:
-    ages = middles(stock.edges)
-    doubts = [flag for schedule in scenario.by_sex.values() for flag in schedule.flags(ages)]
-    reasons = [f"M: {doubt}" for doubt in dict.fromkeys(doubts)]
-    reasons += [] if scenario.source.origin.converged else ["the source did not converge"]
-    at_limit = (points["f_msy"] > 0.999 * HIGHEST_F) | (points["f_msy"] < 1.001 * LOWEST_F)
-    peak = [NO_PEAK] if at_limit[0] else [f"{NO_PEAK} for some M"] * int(at_limit.mean() > 0.025)
-    rows = []
-    for quantity, values in points.items():
-        flags = reasons + (peak if quantity in _AT_MSY or not settings.f else [])
-        row = {"quantity": quantity, "source": scenario.label, "estimate": values[0]}
-        if len(values) > 1:
-            lower, upper = np.quantile(values[1:], [0.025, 0.975])
-            row |= {"se": values[1:].std(), "lower": lower, "upper": upper}
-        rows.append(row | {"flag": "; ".join(flags)})
-    return rows
-
-
-def _check_peak(estimates: pd.DataFrame) -> Check:
-    flat = list(estimates.loc[estimates["flag"].str.contains(NO_PEAK), "source"].unique())
-    fault = (
-        f"Yield has no peak at an F of {LOWEST_F:g} to {HIGHEST_F:g} per year, for some or all "
-        f"values of M in {listing(flat)}. F at MSY there is only the limit of the search."
-    )
-    remedy = (
-        "If F at MSY is high, fish spawn before they are caught: check the selectivity, or lower "
-        "--steepness. If it is near zero, so is M."
-    )
-    return verdict("msy", fault if flat else None, "Yield has a peak for every M.", remedy)
 
 
 def _tables(stocks: dict[str, Stock], estimates: pd.DataFrame) -> dict[str, Table]:

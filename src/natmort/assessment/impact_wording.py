@@ -7,6 +7,8 @@ import pandas as pd
 
 from natmort.assessment.reference_points import LOSS
 from natmort.assessment.settings import ImpactSettings
+from natmort.assessment.trials import DRAWS, Conditions
+from natmort.biology.life_history import LifeHistory
 from natmort.inference.result import CHOSEN, GIVEN, Assumption
 from natmort.inference.rules import listing
 from natmort.inputs.mortality import Scenario
@@ -47,14 +49,9 @@ def findings(
 
 
 def assumptions(settings: ImpactSettings, of_steepness: str) -> Iterator[Assumption]:
-    def whose(name: str) -> str:
-        return GIVEN if name in settings.model_fields_set else CHOSEN
-
-    curve = settings.selectivity
-    yield Assumption("selectivity", curve if isinstance(curve, str) else "a table", GIVEN)
-    yield Assumption("current F", ", ".join(settings.f) or "that at MSY", whose("f"))
+    whose = GIVEN if "recruit_age" in settings.model_fields_set else CHOSEN
     yield Assumption("steepness", f"{settings.steepness:g}", of_steepness)
-    yield Assumption("age of recruits", f"{settings.recruit_age:g} years", whose("recruit_age"))
+    yield Assumption("age of recruits", f"{settings.recruit_age:g} years", whose)
     if settings.smallest_fish:
         yield Assumption("smallest fish", settings.smallest_fish, GIVEN)
 
@@ -71,17 +68,23 @@ def _span(estimates: pd.DataFrame, quantity: str) -> str:
     return f"{low['estimate']:.3g}" + ("" if pd.isna(low["lower"]) else interval)
 
 
-def notes(settings: ImpactSettings, scenarios: list[Scenario], small: list[str]) -> Iterator[str]:
+def uncertain(life: LifeHistory) -> str:
+    return "M and growth" if life.growth_errors else "M"
+
+
+def notes(conditions: Conditions, scenarios: list[Scenario], small: list[str]) -> Iterator[str]:
+    settings = conditions.settings
     yield (
         f"Yield, MSY and spawning biomass (ssb) are in kg per recruit of age "
         f"{settings.recruit_age:g}. F is per year at the most fished age. Depletion is ssb over "
         f"its unfished value, and spr is the same per recruit. Steepness is "
-        f"{settings.steepness:g}. Intervals carry only the uncertainty of M."
+        f"{settings.steepness:g}. Intervals carry only the uncertainty of "
+        f"{uncertain(conditions.life)}."
     )
-    if not settings.f:
+    if not conditions.fishing.is_current:
         yield (
-            "No current F was given (--f), so there is no F multiplier, and each stock is fished "
-            "at its own MSY, with fisheries in the proportions of their selectivities."
+            "No current F is known (--f), so there is no F multiplier, and each stock is fished "
+            "at its own MSY, with the fisheries kept in proportion."
         )
     if small:
         yield (
@@ -96,7 +99,9 @@ def notes(settings: ImpactSettings, scenarios: list[Scenario], small: list[str])
 def _coverage(scenario: Scenario) -> str:
     schedule, name = next(iter(scenario.by_sex.values())), scenario.source.name
     if scenario.adult:
-        return f"{name} is a prior for adults, used here at every age." * schedule.is_constant
+        return (
+            f"{name} is a prior for adults, used here at every age." if schedule.is_constant else ""
+        )
     if schedule.covered is None:
         return ""
     first, last = schedule.covered
@@ -107,14 +112,15 @@ def _coverage(scenario: Scenario) -> str:
     )
 
 
-def methods(settings: ImpactSettings, small: list[str], draws: int) -> str:
+def methods(conditions: Conditions, small: list[str]) -> str:
+    settings, drawn = conditions.settings, uncertain(conditions.life)
     text = (
         "The sensitivity of reference points to M was examined in an equilibrium age-structured "
         f"model in continuous time, with recruits at age {settings.recruit_age:g} and "
         f"Beverton-Holt recruitment of steepness {settings.steepness:g}. Growth, maturity, weight "
         "and selectivity were the same for every M, and all fisheries were scaled together to "
         "find MSY. Where M differed by sex, the sexes recruited in equal numbers and spawning "
-        f"biomass followed the females. Intervals are percentiles over {draws:,} draws of M."
+        f"biomass followed the females. Intervals are percentiles over {DRAWS:,} draws of {drawn}."
     )
     if small:
         text += (

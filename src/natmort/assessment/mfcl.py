@@ -2,50 +2,56 @@
 
 With age flag 109 at 0, log M is the log of the scalar plus row 2 of age_pars less that row's
 mean, so the scalar is the geometric mean. With 1, 2 or 3 the model reads row 5 in their place.
+Both are written, so that the model takes the new M even if its flag is not the one found.
 """
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from natmort.assessment.age_classes import age_classes, m_by_class, months_asked, step_name
-from natmort.assessment.handover import Handover, cautions
-from natmort.assessment.mfcl_row_5 import SET_FLAG, check_copy, lorenzen_pair, row_5_for
+from natmort.assessment.age_classes import age_classes, m_by_class, months_asked, wanted_in
+from natmort.assessment.handover import Handover, ModelStep, cautions
+from natmort.assessment.mfcl_row_5 import RULES, SET_FLAG, IniCopy, row_5_for
 from natmort.assessment.settings import ExportSettings
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.sexes import BOTH
 from natmort.data.formats.mfcl_files import ModelFolder
-from natmort.data.formats.mfcl_parameters import LORENZEN, Parameters
+from natmort.data.formats.mfcl_parameters import LORENZEN, M_FORM, SPLINE, Parameters
+from natmort.data.formats.model_contents import NotUnderstood
 from natmort.data.formats.model_file import ModelFile, comment, written
 from natmort.errors import InputError
-from natmort.inference.result import CHOSEN, GIVEN, Assumption, Check
-from natmort.inference.verdicts import verdict
+from natmort.inference.result import CHOSEN, GIVEN, Assumption
+from natmort.inference.rules import judge
 from natmort.inputs.mortality import Scenario
 
 QUARTERLY = 3.0
+_CURVES = {SPLINE: "spline", LORENZEN: "Lorenzen curve"}
 
 
 @dataclass(frozen=True)
 class _Model:
-    ini: Parameters | None = None
-    # Years between its age classes, and the file that says so.
-    step: tuple[float, str] | None = None
+    ini: Parameters | None
+    step: ModelStep
+    # Years in a fishing period.
+    period: float | None = None
     last_par: Path | None = None
 
 
 def _read_model(settings: ExportSettings) -> _Model:
-    """The flags are those of the run script beside the file, or else of the last run."""
     if settings.into is None:
-        return _Model()
+        return _Model(None, ModelStep(None))
     file = ModelFile.read(settings.into)
     if Parameters(file).is_par:
         raise InputError(f"--into: {file.name} is a .par file; give the model's .ini file")
     folder = ModelFolder.around(Path(settings.into))
-    return _Model(Parameters(file, folder.flags), folder.step(), folder.par)
+    ini = Parameters(file, folder.flags)
+    ini.refuse_if_cut()
+    if (step := folder.step()) is None:
+        return _Model(ini, ModelStep(None), last_par=folder.par)
+    return _Model(ini, ModelStep(12 * step[0], step[1]), folder.period(step[0]), folder.par)
 
 
 def export_mfcl(settings: ExportSettings, scenario: Scenario, _: GrowthCurve | None) -> Handover:
@@ -54,17 +60,19 @@ def export_mfcl(settings: ExportSettings, scenario: Scenario, _: GrowthCurve | N
     if settings.data is not None:
         raise InputError("--data is for Stock Synthesis; drop it, or give --to ss3")
     model, asked = _read_model(settings), months_asked(settings)
-    ini, months = model.ini, asked or (12 * model.step[0] if model.step else QUARTERLY)
+    ini, step, months = model.ini, model.step, asked or model.step.months or QUARTERLY
+    if not (asked or step.months):
+        step = replace(step, doubt="Nothing gives the model's time step, so M is per quarter.")
     count, name = (ini.n_ages, ini.file.name) if ini else (None, "")
-    classes = age_classes(settings, scenario, months, count, name)
+    classes = age_classes(settings, scenario, months, count, name, model.period)
     rows = m_by_class(scenario.by_sex[scenario.sex_for(BOTH)], classes)
 
     log_m = np.log(rows["estimate"].to_numpy() * classes.step)
     scalar, deviations = math.exp(log_m.mean()), np.round(log_m - log_m.mean(), 9)
-    per, warnings = f"per {classes.step_name}", cautions(scenario, rows)
+    per = f"per {classes.step_name}"
     lines = [
         comment(f"Median M from {scenario.label}, for age flag 109 = 0"),
-        *map(comment, warnings),
+        *map(comment, cautions(scenario, rows)),
         comment(f"natural mortality: geometric mean {per} ({scalar / classes.step:.6g} per year)"),
         written([scalar]),
         comment(f"age_pars row 2: log deviation from it in age classes 1-{len(rows)}"),
@@ -74,58 +82,101 @@ def export_mfcl(settings: ExportSettings, scenario: Scenario, _: GrowthCurve | N
         f"Fixed M for MULTIFAN-CL in {len(rows)} age classes: a geometric mean of {scalar:.4g} "
         f"{per}, or {scalar / classes.step:.4g} per year. The table of estimates is per year."
     )
-    form = settings.form or ("lorenzen" if scenario.is_length_inverse and not ini else "vector")
-    source = GIVEN if asked else f"from {model.step[1]}" if model.step else CHOSEN
+    source = GIVEN if asked else f"from {step.file}" if step.months else CHOSEN
     handover = Handover(
         rows,
         lines,
         finding,
         classes,
         notes=("These are starting values: M stays fixed only if the model does not estimate it.",),
-        checks=(_check_step(asked, model),),
-        settings={"form": form},
         assumptions=(Assumption("time step", classes.step_name, source),),
+        step=step,
     )
-    row_5, reads = None, LORENZEN
-    if form == "lorenzen":
-        row_5 = lorenzen_pair(ini, log_m, scenario)
-    elif ini:
-        row_5, reads = row_5_for(ini, log_m), ini.m_form()
-    if row_5 is not None:
-        lines += [comment(f"age_pars row 5: the same M {per}, for age flag 109 = {reads}")]
-        lines += [written(row_5)]
     if ini is None:
-        notes = ["No model was given: give --into or --ages for your own age classes."]
-        notes = notes * (settings.ages is None)
-        if row_5 is None:
-            notes.append(f"If the model reads M from row 5 of age_pars, {SET_FLAG.format(0)}.")
-        return replace(handover, notes=(*handover.notes, *notes))
-
+        return _without_a_model(handover, settings, scenario, log_m[-1])
     changes = {ini.scalar_line: [ini.file.with_first_number(ini.scalar_line, written([scalar]))]}
-    place = ini.heading("natural mortality")
+    return _into(handover, settings, scenario, model, changes | _replacing(ini, 2, deviations))
+
+
+def _without_a_model(
+    handover: Handover, settings: ExportSettings, scenario: Scenario, last_log_m: float
+) -> Handover:
+    notes = handover.notes
+    if settings.ages is None:
+        notes += ("No model was given: give --into or --ages for your own age classes.",)
+    if settings.form == "vector" or not (settings.form or scenario.is_length_inverse):
+        advice = "If the model reads M from row 5 of age_pars, give --into FILE.ini to write that."
+        return replace(handover, notes=(*notes, advice))
+    if not scenario.is_length_inverse:
+        raise InputError(
+            f"--form {settings.form} needs the model's lengths, unless M is from 'natmort prior "
+            "--shape length-inverse'; give --into FILE.ini"
+        )
+    pair = np.pad([last_log_m, -1.0], (0, max(len(handover.rows) - 2, 0)))
+    return replace(_with_row_5(handover, pair, LORENZEN), notes=notes, form="lorenzen")
+
+
+def _with_row_5(handover: Handover, row: np.ndarray, reads: int) -> Handover:
+    about = f"age_pars row 5: M per {handover.classes.step_name}, for age flag 109 = {reads}"
+    return replace(handover, lines=[*handover.lines, comment(about), written(row)])
+
+
+def _into(
+    handover: Handover,
+    settings: ExportSettings,
+    scenario: Scenario,
+    model: _Model,
+    changes: dict[int, list[str]],
+) -> Handover:
+    ini, classes, paired = model.ini, handover.classes, settings.form == "lorenzen"
+    assert ini is not None
+    wanted = wanted_in(scenario.by_sex[scenario.sex_for(BOTH)], classes)
+    reads = LORENZEN if paired else ini.m_form()
+    # A flag that some file sets stays as it is.
+    runs_with = reads if ini.flags.get(M_FORM) is None else ini.m_form()
+    with suppress(NotUnderstood):
+        if (row := row_5_for(ini, reads, wanted, classes.step)) is not None:
+            changes, handover = changes | _replacing(ini, 5, row), _with_row_5(handover, row, reads)
+    place, warnings = ini.heading("natural mortality"), "; ".join(cautions(scenario, handover.rows))
     heading = ini.file.lines[place].rstrip("\r\n").partition(" # CAUTION")[0]
     # On the heading, since R readers of this file take the next line whole as numbers.
-    changes[place] = [f"{heading} {comment('; '.join(warnings))}" if warnings else heading]
-    changes |= _replacing(ini, 2, deviations) | ({} if row_5 is None else _replacing(ini, 5, row_5))
-    return _into(handover, model, ini, ini.file.edited(changes), paired=form == "lorenzen")
+    text = ini.file.edited(
+        changes | {place: [f"{heading} {comment(warnings)}" if warnings else heading]}
+    )
+    edited = replace(ini, file=ModelFile.of(ini.file.name, text))
+    copy = IniCopy(edited, runs_with, wanted, classes)
+    checks = judge(copy, RULES).checks
+    said = [comment(f"CAUTION {own.message} {own.remedy}") for own in checks if not own.passed]
+    handover = replace(
+        handover,
+        copy=(ini.file.name, text),
+        is_whole=ini.is_whole,
+        checks=checks,
+        lines=handover.lines + said,
+    )
 
-
-def _into(handover: Handover, model: _Model, ini: Parameters, text: str, paired: bool) -> Handover:
-    classes, asked = handover.classes, handover.rows["estimate"].to_numpy()
-    copy = replace(ini, file=ModelFile.of(ini.file.name, text))
-    check, m = check_copy(copy, ini.m_form(), asked * classes.step, paired)
-    lines, notes, used, growth = handover.lines, handover.notes, None, None
-    if not check.passed:
-        lines = [*lines, comment(f"CAUTION {check.message} {check.remedy}")]
-    if m is not None:
-        used = handover.rows[["model_age"]].assign(asked=asked, used=m / classes.step)
+    if runs_with in _CURVES and copy.used is not None:
+        finding = (
+            f"The nearest {_CURVES[runs_with]} for MULTIFAN-CL, in row 5 of age_pars. "
+            f"{wanted.misfit(copy.used, classes.numbers)} The table of estimates is per year."
+        )
+        form = "lorenzen" if paired else "own"
+        handover = replace(
+            handover, form=form, finding=finding if np.ptp(wanted.m) else handover.finding
+        )
+    elif paired:
+        advice = f"To use the pair in row 5, {SET_FLAG.format(LORENZEN)}."
+        handover = replace(handover, form="lorenzen", notes=(*handover.notes, advice))
+    if copy.used is not None:
+        limits = handover.rows[["model_age", "lower", "upper"]]
+        handover = replace(handover, used=limits.assign(asked=wanted.m, used=copy.used))
     if model.last_par:
-        notes += (f"Run the model from its .ini file: {model.last_par.name} keeps the old M.",)
+        advice = f"Run the model from its .ini file: {model.last_par.name} keeps the old M."
+        handover = replace(handover, notes=(*handover.notes, advice))
     if classes.ages[0] == classes.step:
-        with suppress(InputError):
-            growth = ini.growth(classes.step)
-    about: dict[str, Any] = {"lines": lines, "notes": notes, "used": used, "growth": growth}
-    return replace(handover, copy=(ini.file.name, text), checks=(check, *handover.checks), **about)
+        with suppress(InputError, NotUnderstood):
+            handover = replace(handover, growth=ini.growth(classes.step))
+    return handover
 
 
 def _replacing(ini: Parameters, row: int, values: np.ndarray) -> dict[int, list[str]]:
@@ -133,15 +184,3 @@ def _replacing(ini: Parameters, row: int, values: np.ndarray) -> dict[int, list[
         return {}
     first, *rest = ini.age_pars[row - 1]
     return {first: [written(values)]} | {line: [] for line in rest}
-
-
-def _check_step(asked: float | None, model: _Model) -> Check:
-    if model.step is None:
-        fault = "Nothing gives the model's time step, so M was written per quarter."
-        remedy = "Give --model-year-months 3 for a quarterly model, or 12 for an annual one."
-        return verdict("time step", None if asked else fault, "The time step was given.", remedy)
-    step, file = model.step
-    said = f"The model's time step is a {step_name(step)}, by {file}."
-    differs = asked is not None and abs(asked - 12 * step) > 0.01
-    fault = f"{said} M was written for another." * differs
-    return verdict("time step", fault, said, f"Give --model-year-months {12 * step:g}.")

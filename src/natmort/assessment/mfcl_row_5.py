@@ -1,12 +1,18 @@
 """Row 5 of MULTIFAN-CL's age_pars, which the model reads in place of its scalar M."""
 
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from natmort.assessment.age_classes import AgeClasses, runs
+from natmort.assessment.nearest import EXACT, Wanted
+from natmort.data.formats.mfcl_flags import AGE, name_of
 from natmort.data.formats.mfcl_parameters import (
     AT_AGE,
     LORENZEN,
+    M_FLAGS,
     M_FORM,
     M_NODES,
     SCALAR,
@@ -15,13 +21,12 @@ from natmort.data.formats.mfcl_parameters import (
 )
 from natmort.data.formats.model_contents import NotUnderstood
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.verdicts import verdict
-from natmort.inputs.mortality import Scenario
+from natmort.inference.rules import Finding, Rulebook, caution, note, passed
 
+RULES = Rulebook["IniCopy"]()
 SET_FLAG = "set age flag 109 to {0} (the triplet '2 109 {0}') wherever your doitall script sets it"
-# How far the model's M may lie from that asked for: where it reads it, and along its own curve.
-EXACT, NEAR = 0.005, 0.05
+# The flags that free the scalar and row 2, and row 5.
+_ESTIMATING = {False: [(AGE, 33), (AGE, 73)], True: [M_NODES]}
 _FORMS = {
     SCALAR: "the scalar and row 2 of age_pars",
     AT_AGE: "row 5 of age_pars, as log M at age",
@@ -30,82 +35,72 @@ _FORMS = {
 }
 
 
-def row_5_for(ini: Parameters, log_m: np.ndarray) -> np.ndarray | None:
-    """A new row 5, where the model reads that row in a form that can give this M."""
-    form, count = ini.m_form(), len(log_m)
-    if form == AT_AGE:
-        return log_m
-    nodes = ini.flags.get(M_NODES) or len(np.trim_zeros(ini.row(5), "b"))
-    if form == SPLINE and 1 < nodes <= count:
-        basis = ini.m_basis(SPLINE)
-        values = np.linalg.lstsq(basis, log_m, rcond=None)[0]
-        return _padded(values, count) if np.abs(basis @ values - log_m).max() < NEAR else None
-    if form == LORENZEN:
-        if np.ptp(log_m) < 1e-9:
-            return _padded(log_m[:1], count)
-        with suppress(InputError):
-            pair, gap = _best_pair(ini, log_m)
-            return _padded(pair, count) if gap < NEAR else None
-    return None
+def row_5_for(ini: Parameters, form: int, wanted: Wanted, step: float) -> np.ndarray | None:
+    """The nearest row in that form, unless the model does not read it."""
+    if form == SCALAR:
+        return None
+    if form == LORENZEN and np.ptp(np.log(wanted.m)) < 1e-9:
+        # This needs no lengths, which the file may lack.
+        values = np.log(wanted.m[:1] * step)
+    else:
+        values = wanted.nearest(ini.m_basis(form), -np.log(step)).round(9)
+    return np.pad(values, (0, ini.n_ages - len(values)))
 
 
-def lorenzen_pair(ini: Parameters | None, log_m: np.ndarray, scenario: Scenario) -> np.ndarray:
-    """Log M at the last age, and the power of length."""
-    if ini is not None:
-        return _padded(_best_pair(ini, log_m)[0], len(log_m))
-    if not scenario.is_length_inverse:
-        raise InputError(
-            "--form lorenzen needs the model's lengths, unless M is from 'natmort prior --shape "
-            "length-inverse'; give --into FILE.ini"
-        )
-    return _padded(np.array([log_m[-1], -1.0]), len(log_m))
+@dataclass(frozen=True)
+class IniCopy:
+    """A changed .ini file, and what was asked of it."""
+
+    ini: Parameters
+    # The value of age flag 109 with which it will run.
+    form: int
+    wanted: Wanted
+    classes: AgeClasses
+
+    @cached_property
+    def used(self) -> np.ndarray | None:
+        """The M per year that the model will work out."""
+        with suppress(NotUnderstood, InputError):
+            return self.ini.m(self.form) / self.classes.step
+        return None
 
 
-def _best_pair(ini: Parameters, log_m: np.ndarray) -> tuple[np.ndarray, float]:
-    """With a power of −1 if that will do, and its largest gap from log M."""
-    log_length = np.log(np.exp(ini.m_basis(LORENZEN)[:, 1]))
-    for power in (-1.0, np.polyfit(log_length, log_m, 1)[0]):
-        level = float(np.median(log_m - power * log_length))
-        if (gap := float(np.abs(level + power * log_length - log_m).max())) < NEAR:
-            break
-    return np.array([level, power]), gap
-
-
-def _padded(values: np.ndarray, count: int) -> np.ndarray:
-    return np.pad(values, (0, count - len(values)))
-
-
-def check_copy(
-    copy: Parameters, form: int, asked: np.ndarray, paired: bool
-) -> tuple[Check, np.ndarray | None]:
-    """The check of a changed .ini file, and the M per step that the model will work out from it."""
-    known = copy.flags.get(M_FORM) is not None
-    form = LORENZEN if paired and not known else form
-    to_scalar = f"S{SET_FLAG.format(0)[1:]}, and stop estimating row 5 ('1 121 0')."
-    unusual = "Set age flags 47, 48 and 81 to 0 in your doitall script."
-    try:
-        if form == LORENZEN and not copy.row(5)[1]:
-            m = np.full(len(asked), np.exp(copy.row(5)[0]))
-        else:
-            m = copy.m(form)
-    except (NotUnderstood, InputError) as part:
-        cause = (
-            f"cannot work out {part}" if isinstance(part, NotUnderstood) else f"finds that {part}"
-        )
-        fault = f"natmort {cause.partition(';')[0]}, so it does not know the model's M."
-        return Check("row-5", False, fault, unusual if form == SCALAR else to_scalar), None
-    gaps = np.abs(np.log(m / asked))
-    reads = f"With age flag 109 at {form}, the model reads {_FORMS[form]}"
-    fault = ""
-    if gaps.max() > (EXACT if form in (SCALAR, AT_AGE) else NEAR):
-        worst = int(gaps.argmax())
+@RULES.rule(
+    "row-5",
+    "the M that MULTIFAN-CL will use leaves the interval of that asked for, or its flags for M "
+    "disagree or are not understood",
+)
+def model_uses_it(copy: IniCopy) -> Finding:
+    form, wanted, used, flags = copy.form, copy.wanted, copy.used, copy.ini.flags
+    plain = f"To use this M as it is, {SET_FLAG.format(0)}, and '1 121 0'."
+    if any(flags[key] for key in M_FLAGS[1:]):
+        plain += " Set age flags 47, 48 and 81 to 0 too."
+    if doubt := flags.doubt_about(M_FLAGS):
+        return caution(doubt, "Keep only the script that you will run, and its own .par files.")
+    if used is None:
         fault = (
-            f"{reads}. In age class {worst + 1} it will use {m[worst]:.3g} per step, where "
-            f"{asked[worst]:.3g} was asked for."
+            f"natmort cannot work out M with age flag 109 at {form} and the model's other flags."
         )
-    fine = f"{reads}, and will use the M asked for, within {max(gaps.max(), 0.001):.1%}."
-    if not known:
-        fine += f" No doitall script beside it shows that flag: {SET_FLAG.format(form)}."
-    elif paired and form == SCALAR:
-        fine += f" To use the pair in row 5, {SET_FLAG.format(LORENZEN)}."
-    return verdict("row-5", fault, fine, unusual if form == SCALAR else to_scalar), m
+        return caution(fault, plain)
+    reads = f"With age flag 109 at {form}, the model reads {_FORMS[form]}."
+    numbers, outside = copy.classes.numbers, wanted.outside(used)
+    if outside.any():
+        leaves = f"That leaves the interval in age classes {runs(numbers[outside])}."
+        more = (
+            "Give the spline more nodes (parest flag 121), and export again. "
+            if form == SPLINE
+            else ""
+        )
+        return caution(f"{reads} {leaves} {wanted.misfit(used, numbers)}", more + plain)
+    if np.abs(np.log(used / wanted.m)).max() <= EXACT:
+        said = f"{reads} It will use the M asked for."
+    else:
+        said = f"{reads} That stays within the interval. {wanted.misfit(used, numbers)}"
+    if estimated := [name_of(key) for key in _ESTIMATING[form != SCALAR] if flags[key]]:
+        said += f" By {estimated[0]} the model estimates M, so this is only where it starts."
+        return note(said, f"To fix M, {SET_FLAG.format(0)}, and '1 121 0 2 33 0 2 73 0'.")
+    if flags.get(M_FORM) is None:
+        return note(
+            f"{said} No .par file or script shows that flag.", f"Check it: {SET_FLAG.format(form)}."
+        )
+    return passed(said)

@@ -5,7 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from natmort.inputs.settings import AgeGrid, AssessmentSettings, BiologySettings, GrowthSettings
+from natmort.inputs.settings import (
+    AgeGrid,
+    AssessmentSettings,
+    BiologySettings,
+    GrowthErrorSettings,
+    GrowthSettings,
+)
 from natmort.settings import Names, Numbers, Pairs, as_several, option, redefined
 
 
@@ -32,14 +38,14 @@ def _smallest_fish() -> Any:
         "Where the smallest fish's M may be deaths from tagging: keep it, or carry the nearest "
         "trusted size's M down as 1/length.",
         group="Which M",
-        needs="M by size, whose smallest class may be deaths from tagging",
+        needs="an M whose smallest class may be deaths from tagging",
     )
 
 
 SmallestFish = Literal["keep", "length-inverse"]
 
 
-class ExportSettings(GrowthSettings, AssessmentSettings):
+class ExportSettings(GrowthErrorSettings, GrowthSettings, AssessmentSettings):
     result: Any = option(
         ...,
         "A result of prior, fit, compare or cohort; a table of age or length, and m; or a "
@@ -52,16 +58,18 @@ class ExportSettings(GrowthSettings, AssessmentSettings):
     smallest_fish: SmallestFish | None = _smallest_fish()
     growth: Any = redefined(GrowthSettings, "growth", needs="M by size")
     length_at_age: Numbers = redefined(GrowthSettings, "length_at_age", needs="M by size")
-    to: Literal["ss3", "mfcl"] | None = option(
+    growth_se: Numbers = redefined(GrowthErrorSettings, "growth_se", needs="M by size")
+    to: Literal["ss3", "mfcl", "sam", "table"] | None = option(
         None,
-        "Stock Synthesis 3.30 (ss3) or MULTIFAN-CL (mfcl).",
+        "Stock Synthesis 3.30 (ss3), MULTIFAN-CL (mfcl), SAM's nm.dat (sam), or a table for any "
+        "other program.",
         group="Assessment",
         shown_default="that of --assessment",
     )
-    form: Literal["vector", "prior", "lorenzen"] | None = option(
+    form: Literal["vector", "prior", "lorenzen", "own"] | None = option(
         None,
-        "Fixed M at each age; a parameter line with a lognormal prior (ss3 only); or the model's "
-        "own Lorenzen curve.",
+        "Fixed M at each age; a parameter line with a lognormal prior (ss3 only); a Lorenzen "
+        "curve; or the nearest curve of the model's own form.",
         group="Assessment",
         shown_default="by the kind of M, and of the model",
     )
@@ -96,9 +104,16 @@ class ExportSettings(GrowthSettings, AssessmentSettings):
         metavar="FROM:TO:STEP",
         shown_default="from the model's files; ss3 starts at 0, mfcl at one step",
     )
+    years: str | None = option(
+        None,
+        "First and last year of SAM's nm.dat.",
+        group="Assessment",
+        metavar="FIRST-LAST",
+        needs="--to sam",
+    )
 
 
-class ImpactSettings(BiologySettings):
+class ImpactSettings(GrowthErrorSettings, BiologySettings):
     results: Annotated[tuple[Any, ...], BeforeValidator(as_several)] = option(
         ...,
         "Results of prior, fit, compare or cohort; tables of age or length, and m; assessments; or "
@@ -111,10 +126,20 @@ class ImpactSettings(BiologySettings):
     )
     where: Pairs = _where()
     smallest_fish: SmallestFish | None = _smallest_fish()
+    model_year_months: float | None = option(
+        None,
+        "Months between the assessment's ages: 3 where they are quarters.",
+        group="Assessment",
+        shown_default="from the model's files",
+        needs="an assessment whose files do not settle it",
+        gt=0,
+        le=12,
+    )
     selectivity: Any = option(
-        ...,
+        None,
         "A table of age or length, fishery and selectivity; or for one fishery knife-edge:age=, "
-        "knife-edge:length= or logistic:l50=,slope=.",
+        "knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or dome:peak=,left=,right=.",
+        shown_default="the assessment's, else the F of a fit",
         group="Fishing",
         metavar="CURVE",
         file=True,
@@ -126,7 +151,7 @@ class ImpactSettings(BiologySettings):
         group="Fishing",
         metavar="F,...",
         takes="float | str | Sequence[str] | Mapping[str, float]",
-        shown_default="none, and the stock is fished at MSY",
+        shown_default="that which comes with the selectivity, else that at MSY",
     )
     small: Names = option(
         (),

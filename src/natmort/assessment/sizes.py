@@ -1,29 +1,23 @@
-"""What an export of M by size rests on: the growth curve, and the smallest fish."""
+"""The growth curve that turns an M by size into one by age, and the error that it brings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from natmort.assessment.age_classes import runs
-from natmort.assessment.handover import Handover
 from natmort.assessment.settings import ExportSettings
 from natmort.biology.growth import NEEDS_AGE, GrowthCurve
-from natmort.biology.sexes import BOTH
 from natmort.errors import InputError
-from natmort.inference.ledger import use
 from natmort.inference.result import GIVEN, Assumption, Check
-from natmort.inference.verdicts import verdict
-from natmort.inputs.assessment import Assessment
+from natmort.inputs.assessment import Assessment, read_assessment
 from natmort.inputs.curves import curve_in_words
 from natmort.inputs.growth import Growth, read_growth
+from natmort.inputs.growth_errors import moved_curves, saved_curves
 from natmort.inputs.mortality import Mortality, Scenario
-from natmort.inputs.schedules import CarriedDown
+from natmort.inputs.origin import names_a_model
+from natmort.inputs.schedules import Schedule
 
-# M goes roughly as 1/length, so lengths this far apart move it about as much.
-_OTHER_GROWTH = 0.15
-# Two curves of one stock differ less than this in pace. K per quarter differs by about four.
-_OTHER_PACE = 2.0
+# From the youngest fish to any oldest.
+_WHOLE_LIFE = np.geomspace(0.01, 200, 200)
 
 
 @dataclass
@@ -35,25 +29,44 @@ class SizeToAge:
     assessment: Assessment | None
     used: Growth | None = None
     whose: str = GIVEN
+    is_the_models: bool = False
+    # The curve as one sd of each of its errors moves it.
+    moved: tuple[GrowthCurve, ...] = ()
+    doubts: tuple[Check, ...] = ()
 
     def __call__(self) -> GrowthCurve:
-        settings, growth = self.settings, self.used
-        if growth is None and (given := self._given()) is not None:
-            growth = read_growth(given, settings.reading(), length_at_age=settings.length_at_age)
+        settings = self.settings
+        if self.used:
+            return self.used.curve
+        given, point = self._given(), settings.length_at_age
+        growth = None
+        if given is not None:
+            growth = read_growth(
+                given, settings.reading(), length_at_age=point, errors=settings.growth_se
+            )
         if growth is None or not growth.curve.has_age:
             own = f" (for the model's own, --growth {settings.into})" if settings.into else ""
-            raise InputError(f"its M is by size, and {NEEDS_AGE}{own}")
-        use("growth", "length_at_age")
-        self.used = growth
+            lacks = f"; {self.assessment.lacks('growth')}" if self.assessment and not given else ""
+            raise InputError(f"its M is by size, and {NEEDS_AGE}{own}{lacks}")
+        settings.usage.use("growth", "length_at_age", "growth_se")
+        self.used, self.doubts = growth, (*self.doubts, *growth.origin.doubts)
+        placed = (own.through(*point) if point else own for own in self.moved)
+        self.moved = moved_curves(growth) or tuple(placed)
         return growth.curve
 
     def _given(self) -> object:
-        if self.settings.growth is not None:
-            return self.settings.growth
-        if self.assessment and (text := self.assessment.curve_text("growth")):
-            self.whose = f"from {self.assessment.source('growth')}"
+        given, assessment = self.settings.growth, self.assessment
+        if names_a_model(given):
+            months = self.settings.model_year_months
+            model = read_assessment(given, "--growth", year_months=months, fitted=False)
+            text, self.doubts = model.curve_text("growth", exact=True), model.checks
+            return text or given
+        if given is not None:
+            return given
+        if assessment and (text := assessment.curve_text("growth", exact=True)):
+            self.whose, self.is_the_models = f"from {assessment.source('growth')}", True
             return text
-        self.whose = "from the result"
+        self.whose, self.moved = "from the result", saved_curves(self.source.life)
         return self.source.life.get("growth")
 
     def behind_the_ages(self) -> GrowthCurve | None:
@@ -64,106 +77,48 @@ class SizeToAge:
         return curve if curve.has_age else None
 
     def assumptions(self) -> list[Assumption]:
-        curves = [self.used.curve.text] if self.used else []
-        return [Assumption("growth", curve_in_words(text), self.whose) for text in curves]
-
-    def checks(self, scenario: Scenario, handover: Handover) -> list[Check]:
-        of_pace = check_pace(self.source, self.used.curve) if self.used else []
-        return [*of_pace, *self._against_the_model(scenario, handover)]
-
-    def _against_the_model(self, scenario: Scenario, handover: Handover) -> list[Check]:
-        """M by size belongs to the model's ages only if the two agree on length at age."""
-        curve, by_size = self.behind_the_ages(), self.used or scenario.adult
-        from_the_model = self.used and self.whose.startswith("from the assessment")
-        if not (curve and by_size and handover.growth) or scenario.is_constant or from_the_model:
+        if self.used is None:
             return []
-        ages = handover.classes.points.mean(axis=1)
-        ours, its, gaps = _gaps(curve, handover.growth, ages)
-        worst = int(gaps.argmax())
-        fault = (
-            f"M goes by size, and the model's fish of age class {handover.classes.numbers[worst]} "
-            f"are {its[worst]:.3g} cm long, but took the M of {ours[worst]:.3g} cm."
-        )
-        remedy = f"Give --growth {self.settings.into}."
-        if scenario.adult:
-            remedy = f"Run 'natmort prior' again with --growth {self.settings.into}."
-        fine = f"The growth curve is within {_OTHER_GROWTH:.0%} of the model's."
-        return [verdict("growth", fault if gaps[worst] > _OTHER_GROWTH else None, fine, remedy)]
+        error = "; its error is in the intervals" if self.moved else ""
+        return [Assumption("growth", curve_in_words(self.used.curve.text) + error, self.whose)]
 
 
-def check_pace(source: Mortality, curve: GrowthCurve) -> list[Check]:
-    """The curve that turns a fit's sizes into ages, against that by which its fish grew."""
-    lengths = source.covered.get("length")
-    if not (lengths and "growth" in source.life):
-        return []
-    own = read_growth(source.life["growth"]).curve
-    length = np.array(min(np.mean(lengths), 0.6 * own.linf))
-    now, then = (float(x.grow(length, 1 / 12) - length) for x in (curve, own))
-    said = (
-        f"Fish of {length:.3g} cm grow {now:.2g} cm a month by this curve, and {then:.2g} by "
-        f"that of {source.name}."
-    )
-    alike = then / _OTHER_PACE <= now <= then * _OTHER_PACE
-    remedy = "Check that K is per year and L∞ is in cm, and that both curves are this stock's."
-    return [verdict("growth units", None if alike else said, said, remedy)]
+@dataclass(frozen=True)
+class WithGrowthError(Schedule):
+    """Its last errors each move log M at age as far as one sd of an error in growth does."""
+
+    fitted: Schedule
+    moved: tuple[Schedule, ...]
+    covered: tuple[float, float] | None
+
+    @property
+    def n_errors(self) -> int:
+        return self.fitted.n_errors + len(self.moved)
+
+    @property
+    def breaks(self) -> np.ndarray:
+        return self.fitted.breaks
+
+    def draw(self, ages: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        count, middle = self.fitted.n_errors, self.fitted.at(ages)
+        shifts = np.log([own.at(ages) / middle for own in self.moved])
+        # Other growth gives an age the M of another size, and never one that no size has.
+        known = np.concatenate([own.at(_WHOLE_LIFE) for own in (self.fitted, *self.moved)])
+        shifted = middle * np.exp(errors[:, count:] @ shifts)
+        if len(self.breaks):
+            shifted = shifted.clip(known.min(), known.max())
+        return np.asarray(self.fitted.draw(ages, errors[:, :count]) * shifted / middle)
+
+    def flags(self, ages: np.ndarray) -> list[str]:
+        return self.fitted.flags(ages)
 
 
-def _gaps(curve: GrowthCurve, models: GrowthCurve, ages: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each curve's lengths, and how far apart they are as a share."""
-    ours, its = curve.length_at(ages), models.length_at(ages)
-    # The youngest fish are few cm apart, and often on a line of their own in the model.
-    return ours, its, np.abs(ours - its) / np.maximum(its, models.linf / 3) * (ages > 0)
-
-
-def check_priors_growth(scenarios: list[Scenario], growth: GrowthCurve) -> list[Check]:
-    """A prior's M by age came from its own curve, which `growth` cannot replace."""
-    faults = []
-    shaped = [own for own in scenarios if own.adult and not own.is_constant]
-    for name, scenario in {own.source.name: own for own in shaped}.items():
-        youngest, oldest = next(iter(scenario.by_sex.values())).covered or (0.0, 10.0)
-        ages = np.linspace(youngest, oldest, 40)
-        ours, its, gaps = _gaps(read_growth(scenario.source.life["growth"]).curve, growth, ages)
-        if gaps[worst := gaps.argmax()] > _OTHER_GROWTH:
-            faults.append(
-                f"Fish aged {ages[worst]:.2g} are {its[worst]:.3g} cm long here, but {name} gave "
-                f"them the M of {ours[worst]:.3g} cm."
-            )
-    fine = f"Each prior's growth curve is within {_OTHER_GROWTH:.0%} of this one."
-    remedy = "Run 'natmort prior' again with the same growth or assessment."
-    return [verdict("growth", " ".join(faults), fine, remedy)] if shaped else []
-
-
-def smallest_fish(fitted: Scenario, carried: Scenario, handover: Handover) -> pd.DataFrame | None:
-    """Both curves by age class, where the doubted sizes change what is written."""
-    if not any(isinstance(own, CarriedDown) for own in carried.by_sex.values()):
-        return None
-    classes, frames = handover.classes, []
-    for sex in fitted.by_sex:
-        curves = {
-            name: scenario.by_sex[sex].mean_over(classes.points).estimate
-            for name, scenario in (("keep", fitted), ("length_inverse", carried))
-        }
-        frame = pd.DataFrame({"model_age": classes.numbers} | curves)
-        frames.append(frame if sex == BOTH else frame.assign(sex=sex))
-    both = pd.concat(frames, ignore_index=True)
-    differs = ~np.isclose(both["keep"], both["length_inverse"])
-    return (
-        both[both["model_age"] <= both["model_age"][differs].max() + 1] if differs.any() else None
-    )
-
-
-def check_smallest(both: pd.DataFrame, choice: str | None) -> Check:
-    use("smallest_fish")
-    differs = both[~np.isclose(both["keep"], both["length_inverse"])]
-    first, classes = differs.iloc[0], np.unique(differs["model_age"])
-    said = (
-        f"The M of the smallest fish, in age class{'es' * (len(classes) > 1)} {runs(classes)}, may "
-        f"be deaths from tagging. In the first it is {first['keep']:.3g} per year as fitted, and "
-        f"{first['length_inverse']:.3g} if the nearest trusted size is carried down as 1/length."
-    )
-    return verdict(
-        "smallest fish",
-        None if choice else f"{said} The fitted M was written.",
-        f"{said} You chose --smallest-fish {choice}.",
-        "Give --smallest-fish length-inverse, or --smallest-fish keep.",
-    )
+def with_growth_error(scenario: Scenario, moved: list[Scenario]) -> Scenario:
+    """`moved` has the same M by size under each moved curve."""
+    if not moved or scenario.is_constant:
+        return scenario
+    by_sex = {
+        sex: WithGrowthError(own, tuple(other.by_sex[sex] for other in moved), own.covered)
+        for sex, own in scenario.by_sex.items()
+    }
+    return replace(scenario, by_sex=by_sex)

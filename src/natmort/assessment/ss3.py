@@ -1,6 +1,6 @@
-"""M for Stock Synthesis 3.30: a vector at age, or a parameter of one of its own shapes.
+"""M for Stock Synthesis 3.30: a vector at age, or the parameters of one of its own shapes.
 
-Its M is per calendar year even where its years, and so its ages, are quarters.
+Its M is per 12 of the months in its data file, even where its years, and so its ages, are quarters.
 """
 
 from collections.abc import Iterator
@@ -13,13 +13,7 @@ import pandas as pd
 from natmort.assessment.age_classes import m_by_class
 from natmort.assessment.handover import Handover, cautions
 from natmort.assessment.settings import ExportSettings
-from natmort.assessment.ss3_checks import (
-    Copy,
-    check_predators,
-    check_starter,
-    check_step,
-    check_version,
-)
+from natmort.assessment.ss3_copy import Copy
 from natmort.assessment.ss3_level import TYPES_WITH_A_LEVEL, level_of, lorenzen_shape, models_shape
 from natmort.assessment.ss3_model import (
     Model,
@@ -29,26 +23,28 @@ from natmort.assessment.ss3_model import (
     retyped,
     retyped_note,
 )
+from natmort.assessment.ss3_own import OWN_TYPES, as_own_curve
 from natmort.assessment.ss3_prior import as_parameter
+from natmort.assessment.ss3_rules import OF_THE_COPY, OF_THE_RUN, Run
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.sexes import BOTH
 from natmort.data.formats import ss3_control as files
+from natmort.data.formats.model_contents import NotUnderstood
 from natmort.data.formats.model_file import ModelFile, comment, written
 from natmort.data.formats.ss3_control import Control, read_control
 from natmort.errors import InputError
-from natmort.inference.result import CHOSEN, GIVEN, Assumption
+from natmort.inference.result import CHOSEN, GIVEN, Assumption, Check
+from natmort.inference.rules import judge
 from natmort.inputs.mortality import Scenario
-
-# Where one of these checks fails, the control file does not settle what the model uses.
-_BEYOND_THE_COPY = ("starter", "predators", "version", "time step")
 
 
 def export_ss3(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve | None) -> Handover:
     """`curve` is the growth that gives the scenario its ages, if it has any."""
     model = read_model(settings, scenario, curve)
     form, shape, levels = settings.form or _default_form(scenario, model), None, []
-    if form == "vector":
-        handover = _as_vector(scenario, model)
+    if form in ("vector", "own"):
+        handover = _as_curve(settings, scenario, model) if form == "own" else None
+        handover = handover or _as_vector(scenario, model)
     else:
         shape = lorenzen_shape(scenario, model) if form == "lorenzen" else models_shape(model)
         levels = [level_of(scenario, sex, model, shape) for sex in model.sexes]
@@ -56,20 +52,15 @@ def export_ss3(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
             raise InputError(
                 f"{scenario.source.name} has no uncertainty for a prior; give --form vector"
             )
-        handover = as_parameter(levels, model, shape)
-    checks, used = [*check_step(model), *check_predators(model)], None
-    if handover.copy and model.control:
+        handover = replace(as_parameter(levels, model, shape), form=form)
+    checks: tuple[Check, ...] = ()
+    m_type, used = shape.m_type if shape else files.AT_AGE, None
+    if handover.copy:
         control = read_control(ModelFile.of(*handover.copy), model.dimensions)
-        copy = Copy(control, model, scenario, shape, levels)
-        checks, used = [*copy.checks(), *checks], copy.table()
-        # A vector that replaces a vector is read whatever the .par file contains.
-        if shape or model.control.m_type not in (files.AT_AGE, files.INTERPOLATED):
-            checks += check_starter(Path(settings.into))
-    if shape:
-        checks += check_version(model, shape.m_type)
-    if any(not own.passed and own.name in _BEYOND_THE_COPY for own in checks):
-        used = None
-    if shape and shape.m_type == files.LORENZEN_RANGE:
+        copy = Copy(control, model, scenario, handover.form == "own", shape, tuple(levels))
+        checks, m_type, used = judge(copy, OF_THE_COPY).checks, control.m_type, copy.table()
+    of_run = judge(Run(model, settings.into and Path(settings.into), m_type), OF_THE_RUN).checks
+    if m_type == files.LORENZEN_RANGE:
         handover = replace(
             handover,
             finding=f"{handover.finding} Do not run this type in Stock Synthesis 3.30.25.",
@@ -78,15 +69,17 @@ def export_ss3(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
                 *handover.lines,
             ],
         )
-    by_age = form == "vector" or bool(shape and shape.ages)
+    by_age = shape is None or bool(shape.ages)
     return replace(
         handover,
         notes=(*_notes(model, by_age), *handover.notes),
-        checks=tuple(checks),
-        settings={"form": form} | ({"data": str(model.found_data)} if model.found_data else {}),
-        assumptions=tuple(_assumptions(settings, model)) if by_age else (),
-        used=used,
+        checks=(*checks, *of_run),
+        settings={"data": str(model.found_data)} if model.found_data else {},
+        assumptions=tuple(_assumptions(settings, model)) if by_age or model.scale != 1 else (),
+        used=used if all(check.passed for check in of_run) else None,
+        is_whole=model.control is None or model.control.is_whole,
         growth=model.growth,
+        step=model.step,
     )
 
 
@@ -97,7 +90,22 @@ def _default_form(scenario: Scenario, model: Model) -> str:
     uncertain = all(own.is_uncertain for own in limits)
     control = model.control
     has_parameter = control.m_type in TYPES_WITH_A_LEVEL if control else not model.ages_known
-    return "prior" if scenario.is_constant and uncertain and has_parameter else "vector"
+    if scenario.is_constant and uncertain and has_parameter:
+        return "prior"
+    # No Lorenzen curve is level.
+    return "vector" if scenario.is_constant and has_parameter else "own"
+
+
+def _as_curve(settings: ExportSettings, scenario: Scenario, model: Model) -> Handover | None:
+    """None where M at each age is the nearest that natmort can write."""
+    if model.control is None or model.control.m_type not in OWN_TYPES:
+        return None
+    try:
+        return as_own_curve(scenario, model)
+    except NotUnderstood as part:
+        if settings.form is None:
+            return None
+        raise InputError(f"--form own: natmort cannot work out {part}; give vector") from None
 
 
 def _notes(model: Model, by_age: bool) -> Iterator[str]:
@@ -131,19 +139,23 @@ def _as_vector(scenario: Scenario, model: Model) -> Handover:
         schedule = scenario.by_sex[scenario.sex_for(sex)]
         rows = m_by_class(schedule, classes, in_years=model.step_known)
         frames.append(rows if sex == BOTH else rows.assign(sex=sex))
-        about = f"median M{of_sex(sex)} per calendar year, natural scale, at {ages}"
+        about = f"median M{of_sex(sex)} {model.unit}, natural scale, at {ages}"
         remark = comment("; ".join([about, f"from {scenario.label}", *cautions(scenario, rows)]))
-        lines += [f" {written(rows['estimate'])} {remark}"] * (control.patterns if control else 1)
+        lines += [f" {written(rows['estimate'] * model.scale)} {remark}"] * (
+            control.patterns if control else 1
+        )
     rows = pd.concat(frames, ignore_index=True)
     finding = (
-        f"Fixed M for Stock Synthesis at {ages}. The values are per calendar year, as it needs "
-        "them whatever its time step."
+        f"Fixed M for Stock Synthesis at {ages}. The values are {model.unit}, which is what "
+        "its data file calls 12 months."
     )
     fragment = [f"{files.AT_AGE} #_natM_type: M at age, with no parameter lines", *lines]
     if control is None:
         return Handover(rows, fragment, finding, classes)
     changes, notes = _vector_changes(control, lines)
-    return Handover(rows, fragment, finding, classes, changed_copy(control, changes), notes)
+    return Handover(
+        rows, fragment, finding, classes, copy=changed_copy(control, changes), notes=notes
+    )
 
 
 def _vector_changes(

@@ -50,7 +50,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Level:
-    """Of one sex. An M with no uncertainty has a log sd of 0."""
+    """Of one sex, in the units of the model's file. An M with no uncertainty has a log sd of 0."""
 
     prior: Lognormal
     row: pd.DataFrame
@@ -118,17 +118,20 @@ def level_of(scenario: Scenario, sex: str, model: Model, shape: Shape) -> Level:
     ages = _ages_of_parameter(scenario, model, shape)
     flags = schedule.flags(ages)
     is_adult = shape.ages is not None and shape.ages == _scaled_over(scenario, model)
-    if scenario.adult and (is_adult or shape.m_type == ss3.TWO_STAGE):
+    # A prior that was scaled over ages of the user's choice need not be the M of mature fish.
+    of_mature = shape.m_type == ss3.TWO_STAGE and not _scaled_over(scenario, model)
+    if scenario.adult and (is_adult or of_mature):
         adult = scenario.adult[scenario.sex_for(sex)]
         schedule = constant(adult.median, adult.log_sd)
     limits = schedule.mean_over(ages[None, :])
-    prior = _lognormal(limits)
+    prior = _lognormal(limits, model.scale)
     if prior.log_sd > WIDEST_LOG_SD + 1e-9:
         raise InputError(
             f"{scenario.source.name} is too poorly known for a prior; give --form vector"
         )
     row = pd.DataFrame(
-        limits.columns() | {"flag": "; ".join(flags + [REACHES_ZERO] * limits.reaches_zero)}
+        limits.columns()
+        | {"flag": "; ".join([*flags, REACHES_ZERO] if limits.reaches_zero else flags)}
     )
     kind = f"fixed at {prior.median:.6g}"
     if prior.log_sd:
@@ -136,16 +139,16 @@ def level_of(scenario: Scenario, sex: str, model: Model, shape: Shape) -> Level:
             f"lognormal prior with median {prior.median:.6g} (PRIOR is its log) and log sd "
             f"{prior.log_sd:.3g}"
         )
-    about = f"NatM{of_sex(sex)}: {shape.meaning}, per calendar year; {kind}; from {scenario.label}"
+    about = f"NatM{of_sex(sex)}: {shape.meaning}, {model.unit}; {kind}; from {scenario.label}"
     return Level(prior, row, comment("; ".join([about, *cautions(scenario, row)])))
 
 
-def _lognormal(limits: Limits) -> Lognormal:
+def _lognormal(limits: Limits, scale: float) -> Lognormal:
     """No lognormal reaches zero. For such an interval, take one with its upper limit."""
     estimate, log_sd = float(limits.estimate[0]), float(limits.log_sd[0]) * limits.is_uncertain
     if limits.reaches_zero:
         log_sd = math.log(limits.upper[0] / estimate) / Z95
-    return Lognormal(math.log(estimate), log_sd)
+    return Lognormal(math.log(estimate * scale), log_sd)
 
 
 def _ages_of_parameter(scenario: Scenario, model: Model, shape: Shape) -> np.ndarray:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from natmort.assessment.age_classes import AgeClasses, age_classes, months_asked
+from natmort.assessment.handover import ModelStep
 from natmort.assessment.settings import ExportSettings
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.sexes import BOTH, FEMALE, MALE
@@ -36,6 +37,16 @@ class Model:
     growth: GrowthCurve | None = None
     # The model's age in years when fish settle.
     settles_at: float = 0.0
+    step: ModelStep | None = None
+
+    @property
+    def scale(self) -> float:
+        """The M in its file over that per year."""
+        return self.dimensions.scale if self.dimensions else 1.0
+
+    @property
+    def unit(self) -> str:
+        return "per calendar year" if self.scale == 1 else f"per {self.classes.step_name}"
 
 
 def read_model(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve | None) -> Model:
@@ -47,6 +58,8 @@ def read_model(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
     dimensions = None if data is None else read_dimensions(ModelFile.read(data))
     if beside and dimensions and not found:
         _check_same_model(dimensions, read_dimensions(ModelFile.read(beside)))
+    if dimensions and dimensions.months == 12:
+        dimensions = replace(dimensions, stands_for=settings.model_year_months)
     control = read_control(file, dimensions) if file else None
 
     months = settings.model_year_months or (dimensions.months if dimensions else None)
@@ -69,11 +82,19 @@ def read_model(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
         [FEMALE, MALE] if two_sexes else [BOTH],
         ages_known=bool(count or settings.ages),
         step_known=bool(months) or control is None,
+        step=dimensions and _step_of(dimensions),
     )
-    if control and dimensions and dimensions.months == months and not settings.ages:
+    if control and dimensions and dimensions.real_step == model.classes.step and not settings.ages:
         with suppress(InputError, NotUnderstood):
             model = _from_settlement(model, control, curve)
     return model
+
+
+def _step_of(dimensions: Dimensions) -> ModelStep:
+    """Only years that are not those of the calendar may stand for something else."""
+    if dimensions.stands_for and replace(dimensions, stands_for=None).doubt_about_years:
+        return ModelStep(None)
+    return ModelStep(dimensions.months, dimensions.name, dimensions.doubt_about_years)
 
 
 def _check_same_model(given: Dimensions, beside: Dimensions) -> None:
@@ -89,11 +110,11 @@ def _from_settlement(model: Model, control: Control, curve: GrowthCurve | None) 
     growth, classes = growth_of(control, control.biology.morphs[0]), model.classes
     delay = growth.delay * classes.step
     model = replace(model, settles_at=delay)
-    own, ages = growth.curve(), delay + classes.step * (np.arange(3) + 0.5)
+    own, ages = growth.exact(), delay + classes.step * (np.arange(3) + 0.5)
     if curve and delay:
+        either = np.array([growth.curve().length_at(ages), own.length_at(ages)])
         as_is, shifted = (
-            np.abs(curve.length_at(ages - shift) - own.length_at(ages)).sum()
-            for shift in (0, delay)
+            np.abs(curve.length_at(ages - shift) - either).sum(axis=1).min() for shift in (0, delay)
         )
         if shifted < as_is:
             own = own.through(ages[0] - delay, float(own.length_at(ages[0])))

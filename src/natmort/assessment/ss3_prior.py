@@ -24,8 +24,8 @@ def as_parameter(levels: list[Level], model: Model, shape: Shape) -> Handover:
     rows = pd.concat([level.row for level in levels], ignore_index=True)
     rows = rows.assign(sex=model.sexes) if len(levels) > 1 else rows
     kind = "A lognormal prior" if levels[0].prior.log_sd else "A fixed parameter"
-    curve = f" of its Lorenzen curve (natM_type {shape.m_type})" * (shape.ages is not None)
-    finding = f"{kind} for Stock Synthesis, on {shape.meaning}{curve}, per calendar year."
+    curve = f" of its Lorenzen curve (natM_type {shape.m_type})" if shape.ages else ""
+    finding = f"{kind} for Stock Synthesis, on {shape.meaning}{curve}, {model.unit}."
     control = model.control
     name = "Lorenzen" if shape.ages else "one parameter"
     heading = [f"{shape.m_type} #_natM_type: {name}", *shape.setup]
@@ -33,15 +33,17 @@ def as_parameter(levels: list[Level], model: Model, shape: Shape) -> Handover:
         fragment = [
             *heading,
             comment("Its line comes first among each sex's growth parameters:"),
-            *(f"{_parameter(level.prior, None)} {level.remark}" for level in levels),
+            *(f"{parameter_line(level.prior, None)} {level.remark}" for level in levels),
         ]
-        notes = ("These lines are for parameter_offset_approach 1.",) * (len(levels) > 1)
+        notes = ("These lines are for parameter_offset_approach 1.",) if len(levels) > 1 else ()
         return Handover(rows, fragment, finding, model.classes, notes=notes)
     changes, fragment = _changes(control, levels, shape)
     notes = tuple(_notes(control, levels, shape))
     if control.type_line in changes and shape.ages:
         fragment = heading + fragment
-    return Handover(rows, fragment, finding, model.classes, changed_copy(control, changes), notes)
+    return Handover(
+        rows, fragment, finding, model.classes, copy=changed_copy(control, changes), notes=notes
+    )
 
 
 def _keeps_lines(control: Control, shape: Shape) -> bool:
@@ -72,9 +74,9 @@ def _changes(
             continue
         fields = " ".join(file.words(old.line)[7:]) if old else _NOT_TIME_VARYING
         if control.biology.offsets == ss3.DIRECT or morph is morphs[0]:
-            lines.append(f"{_parameter(level.prior, old, fields)} {level.remark}")
+            lines.append(f"{parameter_line(level.prior, old, fields)} {level.remark}")
         else:
-            lines.append(_offset(level.prior, levels[0].prior, old, fields))
+            lines.append(offset_line(level.prior, levels[0].prior, old, fields))
         place = (old or morph.growth[0]).line
         changes[place] = [f" {lines[-1]}", *([] if old else [file.lines[place].rstrip("\r\n")])]
     return changes, lines
@@ -116,7 +118,7 @@ def _bounds(prior: Lognormal, old: Parameter | None) -> tuple[float, float]:
     return float(f"{low:.2g}"), float(f"{high:.3g}")
 
 
-def _parameter(prior: Lognormal, old: Parameter | None, fields: str = _NOT_TIME_VARYING) -> str:
+def parameter_line(prior: Lognormal, old: Parameter | None, fields: str = _NOT_TIME_VARYING) -> str:
     """LO HI INIT PRIOR PR_SD PR_type PHASE, then the seven fields of variation in time."""
     start = " ".join(f"{value:.6g}" for value in (*_bounds(prior, old), prior.median))
     if not prior.log_sd:
@@ -125,11 +127,11 @@ def _parameter(prior: Lognormal, old: Parameter | None, fields: str = _NOT_TIME_
     return f"{start} {prior.log_median:.6f} {prior.log_sd:.4g} {LOGNORMAL} {phase:g} {fields}"
 
 
-def _offset(prior: Lognormal, first: Lognormal, old: Parameter | None, fields: str) -> str:
+def offset_line(prior: Lognormal, first: Lognormal, old: Parameter | None, fields: str) -> str:
     ratio = prior.log_median - first.log_median
     high: float = max(3, math.ceil(abs(ratio)) + 1)
     low = -high
     if old and follows_bounds(old):
         low, high = (bound + ratio - old.value for bound in (old.low, old.high))
-    about = f"NatM: fixed log offset from the first morph; median {prior.median:.6g} per year"
+    about = f"NatM: fixed log offset from {first.median:.6g}; median {prior.median:.6g}"
     return f"{low:.6g} {high:.6g} {ratio:.6f} 0 99 0 -{PHASE} {fields} {comment(about)}"

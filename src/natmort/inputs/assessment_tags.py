@@ -12,8 +12,7 @@ from natmort.data.levels import level_key
 from natmort.data.reading import Reading
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
-from natmort.inference.result import Check
-from natmort.inference.rules import Finding, Rulebook, judge, listing, note, passed
+from natmort.inference.rules import Finding, Rulebook, listing, note, passed
 from natmort.inference.uncertain import Uncertain
 from natmort.inputs.by_level import ByLevel, as_text_levels
 from natmort.inputs.origin import Origin
@@ -44,9 +43,6 @@ class AssessedReporting(ByLevel):
             f"assessment does not know ({listing(self.unknown_fisheries, most=6)}). Their rates "
             "have wide errors, which the intervals include."
         )
-
-    def check(self) -> Check:
-        return judge(self, REPORTING_RULES).checks[0]
 
 
 @REPORTING_RULES.rule(

@@ -53,7 +53,7 @@ def read_mfcl_contents(
 
     parts.add("growth", source, lambda: {BOTH: own.growth(step)})
     parts.add("m", source, lambda: {BOTH: own.m(own.m_form()) / step})
-    own.check_whole()
+    own.refuse_if_cut()
     if "m" in parts.values and own.flags.get(M_FORM) is None and own.m_form() != SCALAR:
         parts.sources["m"] += ", row 5 of age_pars"
     report = Report(Parameters(ModelFile.read(folder.report))) if fitted and folder.report else None
@@ -129,10 +129,9 @@ def _add_biology(
     by_length = ", by length" if goes_by_length(own) else ""
     parts.add("maturity", source + by_length, maturity)
     if own.is_par:
-        seasonal = own.section("seasonal growth parameters").ravel()
-        if len(seasonal) >= 29:
-            parts.add("weight", source, lambda: PowerWeight(seasonal[26], seasonal[27] or 3.0))
-            parts.add("steepness", source, lambda: float(seasonal[28]) or _USUAL_STEEPNESS)
+        a, b, h, _ = own.after("seasonal growth parameters").take(30, "its steepness")[-4:]
+        parts.add("weight", source, lambda: PowerWeight(a, b or 3.0))
+        parts.add("steepness", source, lambda: h or _USUAL_STEEPNESS)
         return
     weight = "length-weight parameters"
     parts.add("weight", source, lambda: PowerWeight(*own.after(weight).take(2, "weight")))

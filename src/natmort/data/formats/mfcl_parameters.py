@@ -60,18 +60,20 @@ class Parameters:
         values = {(kind, n): int(flag) for kind in rows for n, flag in enumerate(rows[kind], 1)}
         return FlagSource(self.file.name, values, is_whole=True)
 
-    def check_whole(self) -> None:
-        """Each of these last sections follows every other that natmort reads."""
+    @property
+    def is_whole(self) -> bool:
+        """Whether it reaches a section that follows all that natmort reads."""
         if self.is_par:
-            last, count = "seasonal growth parameters", 20
-        elif self.headings("ini version number"):
-            last, count = "number of mean constraints", 1
-        else:
-            return
-        if not self.headings(last):
-            comments = [self.file.lines[line].strip("# \t\r\n") for line in self._comments]
-            raise CutShort(self.file.name, f"its '{last}', at '# {comments[-1][:40]}'")
-        self.after(last).take(count, f"its {last}")
+            return bool(self.headings("seasonal growth parameters"))
+        # A file that has no version may be no more than the sections of M.
+        return bool(self.headings("number of mean constraints") or not self.headings("ini version"))
+
+    def refuse_if_cut(self) -> None:
+        """A file that only lacks later sections still gives those that it has."""
+        lines = self.file.lines
+        if not self.is_whole and (self.is_par or not lines[-1].endswith(("\n", "\r"))):
+            last = " ".join(lines[self._comments[-1]].split())[:40]
+            raise CutShort(self.file.name, f"the end of its section '{last}'")
 
     @cached_property
     def scalar_line(self) -> int:
@@ -94,8 +96,8 @@ class Parameters:
         found = self.headings(name)
         if not found:
             raise InputError(
-                f"{self.file.name} has no '# {name}' heading; give a MULTIFAN-CL .ini file with "
-                "its comments"
+                f"{self.file.name} has no '# {name}' heading; give a whole MULTIFAN-CL file, "
+                "with its comments"
             )
         if len(found) > 1:
             raise InputError(

@@ -56,7 +56,7 @@ class Dimensions:
 
     @property
     def doubt_about_years(self) -> str | None:
-        of_calendar = self.years[0] >= 1500 and self.years[-1] <= 2200
+        of_calendar = self.years[0] >= 1500 and self.years[-1] <= 2060
         if self.stands_for or self.season_months != (12,) or of_calendar:
             return None
         return (

@@ -42,6 +42,12 @@ def model_m(control: Control) -> np.ndarray:
     return np.reshape(m, shape)
 
 
+def breakpoint_basis(control: Control) -> np.ndarray:
+    """[age, breakpoint]: the weight of each breakpoint's M, for the fish that settle first."""
+    count = int(control.setup[0])
+    return _of_morph(growth_of(control, control.biology.morphs[0]), np.eye(count)).T
+
+
 def growth_varies(control: Control) -> bool:
     if any(own.varies for morph in control.biology.morphs for own in morph.growth):
         return True
@@ -71,22 +77,26 @@ def _parameters(control: Control, morph: Morph) -> np.ndarray:
     return values
 
 
-def _of_morph(growth: MorphGrowth) -> np.ndarray:
-    """[year, age]"""
+def _of_morph(growth: MorphGrowth, values: np.ndarray | None = None) -> np.ndarray:
+    """[year, age]. Other `values` of its parameters take the place of each year's."""
     control, dimensions = growth.control, growth.dimensions
+    count = len(dimensions.years if values is None else values)
     shares = dimensions.seasons
     starts = np.cumsum(shares) - shares
     settled = (growth.settlement[0] - 1) / dimensions.months
     seasons = [
-        _in_season(growth, start, share) for start, share in zip(starts, shares, strict=True)
+        _in_season(growth, start, share, values)
+        for start, share in zip(starts, shares, strict=True)
     ]
     # Before the season of settlement there are no fish of age 0, so only later seasons count.
-    weights = np.tile(shares[:, None, None], (1, len(dimensions.years), control.n_ages))
+    weights = np.tile(shares[:, None, None], (1, count, control.n_ages))
     weights[:-1, :, 0] *= (starts[1:] > settled + 1e-9)[:, None]
     return np.asarray(np.average(np.broadcast_to(seasons, weights.shape), axis=0, weights=weights))
 
 
-def _in_season(growth: MorphGrowth, start: float, share: float) -> np.ndarray:
+def _in_season(
+    growth: MorphGrowth, start: float, share: float, values: np.ndarray | None
+) -> np.ndarray:
     control, step, setup = growth.control, growth.dimensions.step, growth.control.setup
     ages = np.arange(control.n_ages)
     since = start - (growth.settlement[0] - 1) / growth.dimensions.months
@@ -95,7 +105,7 @@ def _in_season(growth: MorphGrowth, start: float, share: float) -> np.ndarray:
         place = growth.morph.sex * control.patterns + growth.morph.pattern
         vector = np.reshape(setup, (-1, control.n_ages))[place]
         return (vector + (since + unsettled) * np.diff(vector, append=vector[-1]))[None]
-    values = _parameters(control, growth.morph)
+    values = _parameters(control, growth.morph) if values is None else values
     if control.m_type == ss3.BREAKPOINTS:
         return np.array([np.interp(ages + since, setup[1:], year) for year in values])
     # Where its years are quarters, the model takes mid-season as this short way into one.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from natmort.data.formats import ss3_report
 from natmort.data.formats.model_contents import NotUnderstood
-from natmort.data.formats.model_file import ModelFile
+from natmort.data.formats.model_file import ModelFile, Reader
 from natmort.data.formats.ss3_control import FIELDS, Control, read_control
 from natmort.data.formats.ss3_dimensions import Dimensions
 from natmort.data.formats.ss3_files import FITTED, beside, starter_of
@@ -16,8 +16,8 @@ from natmort.inference.ledger import read_bytes
 
 _OF_BIOLOGY = re.compile(r"MGparm\[\d+\]:\s*(\S+)")
 _STEEPNESS = re.compile(r"SR_?parm\[2\]:\s*(\S+)")
-# Beverton and Holt's curve, and the same with a flat top.
-_WITH_STEEPNESS = (3, 6)
+# The plain curve, and that with a flat top.
+_BEVERTON_HOLT = (3, 6)
 
 
 @dataclass(frozen=True)
@@ -29,19 +29,22 @@ class Values:
 
     def steepness(self) -> float:
         file = self.control.file
-        last = (self.control.variation or self.control.parameters)[-1].line
-        # Ten switches for seasons, the curve, two more switches, then R0 and steepness.
-        lines = [file.words(line) for line in file.filled_lines(last + 1, most=6)]
-        if list(map(len, lines)) == [10, 1, 1, 1, FIELDS, FIELDS]:
-            if lines[1][0] not in map(str, _WITH_STEEPNESS):
-                raise NotUnderstood(f"a steepness for spawner-recruitment option {lines[1][0]}")
-            line = file.filled_lines(last + 1, most=6)[-1]
-        else:
+        reader = Reader(file, (self.control.variation or self.control.parameters)[-1].line + 1)
+        # Parameters by season would come between these ten switches and the curve.
+        if any(reader.take(10, "its switches for seasons")):
             marked = [n for n in file.commented("BH.*steep") if len(file.words(n)) == FIELDS]
             if not marked:
                 raise NotUnderstood(f"which line of {file.name} is its steepness")
-            line = marked[0]
-        return ModelFile.of(self.source, self.fitted_steepness or file.words(line)[2]).numbers(0)[0]
+            start = file.numbers(marked[0])[2]
+        else:
+            if (
+                curve := reader.whole("the spawner-recruitment option", 1, 10)
+            ) not in _BEVERTON_HOLT:
+                raise NotUnderstood(f"a steepness for spawner-recruitment option {curve}")
+            start = reader.take(2 + 2 * FIELDS, "its steepness")[2 + FIELDS + 2]
+        if self.fitted_steepness is None:
+            return start
+        return ModelFile.of(self.source, self.fitted_steepness).numbers(0)[0]
 
 
 def report_of(path: Path, dimensions: Dimensions) -> Report | None:

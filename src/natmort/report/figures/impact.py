@@ -17,16 +17,16 @@ def figures(result: Result) -> list[Plate]:
     plates = [
         Plate(
             "reference-points",
-            "Reference points under each M, with 95% intervals from the uncertainty of M alone. A "
-            "hollow point is marked in the table. This is a sensitivity check, not a stock "
-            "assessment.",
+            "Reference points under each M, with 95% intervals from the uncertainty of "
+            f"{result.details.get('uncertain', 'M')} alone. A hollow point is marked in the table. "
+            "This is a sensitivity check, not a stock assessment.",
             partial(_draw_points, result),
             "answer",
         ),
         Plate(
             "yield-curve",
             "Equilibrium yield, in kg per unfished recruit, at the median of each M. A grey line "
-            "marks the current F, if one was given.",
+            "marks the current F, if it is known.",
             partial(_draw_yield, result),
             "answer",
         ),
