@@ -64,7 +64,7 @@ def with_model(flags, report=False):
         fit = {"m": "1", "f": "1", "mixing": 0}
         own = {
             "fit": fit,
-            "compare": fit | {"m": ["1"], "f": ["1"]},
+            "compare": fit,
             "cohort": {},
             "prior": {"max_age": 9},
             "export": {"result": pd.DataFrame({"length": [0, 50], "m": [0.6, 0.5]})},
