@@ -45,7 +45,7 @@ def test_substeps_remove_the_error_of_holding_a_class_for_a_month():
 
 def test_the_default_covers_the_truth_in_the_test_ocean():
     result = natmort.validate(replicates=20, workers=1)
-    assert [check.name for check in result.checks if not check.passed] == ["replicates"]
+    assert [check.name for check in result.checks if not check.passed] == []
     assert result.tables["scores"].frame["coverage"].mean() >= 0.9
 
 
