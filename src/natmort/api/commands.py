@@ -189,13 +189,16 @@ _ALL = (
         "assessment.settings:ExportSettings",
         "assessment.export:export_m",
         """
-        Hand M to Stock Synthesis or MULTIFAN-CL, at its ages and in its units.
+        Hand M to an assessment model, at its ages and in its own form.
 
-        Prints lines to paste. With --into and --out, also writes a copy of your control or
-        .ini file with only M changed; the original is never touched. M by size becomes M at
-        age through the growth curve, which needs a T0 or --length-at-age.
+        For Stock Synthesis and MULTIFAN-CL it prints lines to paste. With --assessment or
+        --into, and --out, it also writes a copy of your control or .ini file with only M
+        changed; the original is never touched. A model with a Lorenzen curve, a spline or
+        breakpoints gets the nearest such curve. --to sam writes nm.dat, and --to table serves
+        any other program. M by size becomes M at age through the growth curve, which needs a T0
+        or --length-at-age.
         """,
-        "natmort export results --to ss3 --into control.ss --out new-m",
+        "natmort export results --assessment model --out new-m",
     ),
     Command(
         "impact",
@@ -207,8 +210,8 @@ _ALL = (
         A sensitivity check in an equilibrium age-structured model, not a stock assessment. It
         gives yield and spawning biomass per recruit, MSY, F and depletion at MSY, the F
         multiplier, and the yield that other fisheries lose for each tonne of small fish
-        caught. The biology is the same for every M: from --stock, from the flags, or else
-        from the results.
+        caught. The biology and fishing are the same for every M. --assessment gives them all;
+        otherwise they come from the options, or else from the results.
         """,
         "natmort impact 0.4 0.8 --stock yft-wcpo --selectivity knife-edge:length=50 --f 0.3",
     ),

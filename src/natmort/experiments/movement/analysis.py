@@ -9,6 +9,7 @@ import pandas as pd
 from natmort.data.formats.side_tables import read_effort
 from natmort.data.levels import as_levels, level_key
 from natmort.data.records import TagRecords
+from natmort.data.screening.lengths import LENGTH_RULES, RECAPTURE_LENGTH_RULES
 from natmort.data.tags import read_tags
 from natmort.errors import InputError
 from natmort.experiments.movement import wording
@@ -20,12 +21,11 @@ from natmort.experiments.movement.rules import RULES
 from natmort.experiments.movement.settings import MovementSettings
 from natmort.experiments.movement.squares import Squares
 from natmort.experiments.movement.study import Study, study_movement
-from natmort.experiments.rules import OF_CONVERGENCE
 from natmort.inference.result import Result, Table
 from natmort.inference.rules import judge, listing
 from natmort.inputs.assessment import Assessment
 
-RULEBOOKS = (OF_CONVERGENCE, RULES)
+RULEBOOKS = (RULES,)
 # Of the picture of the land behind the maps, along its longer side.
 _LAND_PIXELS = 300
 
@@ -36,29 +36,37 @@ def estimate_movement(settings: MovementSettings) -> Result:
         records = read_tags(settings.changed(tags=assessment.tag_file()))
     else:
         records = read_tags(settings)
+    # A selection may be by length.
+    if not (settings.where or settings.exclude):
+        settings.usage.override("length_unit", "movement uses no lengths")
     if assessment is not None:
         records, geography = _in_regions(records, assessment)
     effort = None
     if settings.effort is not None:
         effort = read_effort(settings.effort, settings.reading().beside())
     study = study_movement(records, settings.sea, settings.square, effort, geography)
+    if not study.converged:
+        raise InputError(
+            f"{records.name}: no movement and map of fishing could be found that suit these "
+            "places; try another --square, or select the releases of one area with --box"
+        )
     if study.sea is not None:
-        settings.usage.use("sea", "square")
+        settings.usage.use("square")
         if settings.sea and study.in_default_sea is None:
             settings.usage.override("sea", "it adds no water to the sea of the tags")
 
     estimates, covariance = study.rates
-    checks = list(records.checks)
-    for judgement in (judge(study.converged, OF_CONVERGENCE), judge(study, RULES)):
-        judgement.mark_rows(estimates)
-        checks += judgement.checks
+    # Lengths play no part here, and their failures would follow this result into a fit.
+    of_lengths = {rule.name for rule in (*LENGTH_RULES.rules, *RECAPTURE_LENGTH_RULES.rules)}
+    checks = [check for check in records.checks if check.name not in of_lengths]
+    judgement = judge(study, RULES)
+    judgement.mark_rows(estimates)
     mixing = mixing_periods(study.found.exposure)
     return Result(
         command="movement",
         estimates=estimates,
         covariance=covariance,
-        checks=tuple(checks),
-        converged=study.converged,
+        checks=(*checks, *judgement.checks),
         released=float(records.releases["count"].sum()),
         returned=float(records.returns["count"].sum()),
         findings=wording.findings(study, mixing),

@@ -19,7 +19,7 @@ LEVEL, CATCHABILITY, MAP = "level", "catchability", "map"
 # The share of recorded places that may be anywhere, so that no wrong one decides the fit.
 _ANYWHERE = 1e-3
 # [step, area, cohort] arrays are made for so many numbers at a time.
-_CHUNK = 1_200_000
+_CHUNK, _FEWEST_AT_ONCE = 1_200_000, 8
 _TINY = 1e-250
 
 
@@ -91,7 +91,7 @@ class Model:
         if cohorts.effort is not None:
             shares = self.effort_shares(parameters)
             effort = np.tensordot(shares[:-1], cohorts.effort, 1) + shares[-1]
-        at_once = max(_CHUNK // steady.size, 8)
+        at_once = max(_CHUNK // steady.size, _FEWEST_AT_ONCE)
         for first in range(0, len(cohorts), at_once):
             some, fishing = slice(first, first + at_once), steady
             if cohorts.span is not None:

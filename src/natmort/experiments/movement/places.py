@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from natmort.data.left_out import holds_only_returns
 from natmort.data.levels import as_levels
 from natmort.data.records import TagRecords
 from natmort.data.steps import MONTHS
@@ -58,6 +59,11 @@ def find_places(records: TagRecords, by_region: bool = False) -> tuple[Places, p
             "recapture_latitude and recapture_longitude, or else region and recapture_region. "
             "Name their headers with --column NAME=HEADER, or give --assessment to take each "
             "return's region from its fishery"
+        )
+    if holds_only_returns(records):
+        raise InputError(
+            f"{records.name}: every fish was returned. Movement needs all the releases too, to "
+            "know how hard fishing thins them; give the same tags as to 'natmort fit'"
         )
     if has_regions(records) and not by_region and has_positions(records):
         # Regions serve better than positions that few returns have.

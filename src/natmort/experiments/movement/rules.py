@@ -107,6 +107,25 @@ def spread(study: Study) -> Finding:
     )
 
 
+@RULES.rule("spreading", "fish are recaptured no further away after a long time than at first")
+def spreading(study: Study) -> Finding | None:
+    bands = study.displacement
+    if study.places.by_region or len(bands) < 2:
+        return None
+    early, late = (
+        np.average(half["observed"], weights=half["returns"])
+        for half in (bands.iloc[: len(bands) // 2], bands.iloc[len(bands) // 2 :])
+    )
+    said = f"Early recaptures are {early:.3g} miles from their release, and late ones {late:.3g}."
+    if late > 1.2 * early:
+        return passed(said)
+    return note(
+        f"{said} So the fish mix at once, or stay put, or the positions are too coarse or are "
+        "those of ports. The estimate of diffusion then means little.",
+        "Look at the maps.",
+    )
+
+
 @RULES.rule("drift", "the fish drift steadily one way")
 def drift(study: Study) -> Finding | None:
     if DRIFT not in study.found.p_values:

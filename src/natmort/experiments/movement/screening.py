@@ -101,15 +101,22 @@ def _mark_releases(batches: pd.DataFrame, returns: pd.DataFrame, slack: float) -
     kept = (batches["reason"] == "").to_numpy()
     own = end.groupby(paired["batch"].to_numpy())
     anchors = own.median()[own.size() >= 3].reindex(batches.index).to_numpy()
-    of_event = pd.DataFrame(start[kept]).groupby(batches["event"].to_numpy()[kept]).median()
+    # A median by fish, near enough.
+    largest = batches.groupby("event")["count"].transform("max").clip(lower=1e-9)
+    rows = np.repeat(
+        np.arange(len(start)), kept * np.ceil(10 * batches["count"] / largest).astype(int)
+    )
+    of_event = pd.DataFrame(start[rows]).groupby(batches["event"].to_numpy()[rows]).median()
     anchors = np.where(np.isnan(anchors), of_event.reindex(batches["event"]).to_numpy(), anchors)
     mended, slip = _mended(batches, anchors)
     far = miles_between(start, anchors)
     doubted = kept & (far > _NEARER * (miles_between(mended, anchors) + slack))
-    if doubted.any():
-        # Fish are tagged among other fish, so a true place has some recapture near it.
-        usual = np.quantile(miles_between(start[paired["batch"]], end.to_numpy()), 0.75)
-        doubted[doubted] = miles_to_nearest(start[doubted], end.to_numpy()) > 2 * usual + slack
+    miles = miles_between(start[paired["batch"]], end.to_numpy())
+    usual = np.quantile(miles, 0.75)
+    trusted = end.to_numpy()[(miles <= usual) & ~doubted[paired["batch"]]]
+    if doubted.any() and len(trusted):
+        # Fish are tagged among other fish, so a true place has some ordinary recapture near it.
+        doubted[doubted] = miles_to_nearest(start[doubted], trusted) > 2 * usual + slack
         _mark(batches, doubted, slip)
 
 

@@ -8,8 +8,6 @@ from natmort.data.settings import TagSettings
 from natmort.inputs.settings import AssessmentSettings
 from natmort.settings import Numbers, option, redefined
 
-_POSITIONS = "positions, and not regions"
-
 
 class MovementSettings(AssessmentSettings, TagSettings):
     tags: Any = option(
@@ -38,15 +36,13 @@ class MovementSettings(AssessmentSettings, TagSettings):
         "makes M too low, so the fit shows M under both.",
         metavar="W,E,S,N",
         shown_default="where tags were released or recaptured",
-        needs=_POSITIONS,
-        refused=True,
     )
     square: float | None = option(
         None,
         "Width of the squares, in nautical miles.",
         metavar="MILES",
         shown_default="from the places",
-        needs=_POSITIONS,
+        needs="positions, and not regions",
         gt=0,
         le=3000,
     )

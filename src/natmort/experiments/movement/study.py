@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 from natmort.data.formats.side_tables import Effort
 from natmort.data.records import TagRecords
 from natmort.data.times import PERIODS_PER_YEAR
+from natmort.errors import InputError
 from natmort.experiments.movement.areas import CHANGE, DRIFT, Areas
 from natmort.experiments.movement.clock import Clock, make_clock
 from natmort.experiments.movement.cohorts import all_releases, count_recaptures
@@ -105,6 +106,8 @@ def study_movement(
     longest = max(places.end - places.batches["time"].min(), places.returns["years"].max())
     clock = make_clock(longest, 1 / PERIODS_PER_YEAR[effort.resolution] if effort else 1.0)
     waters, seas = None, []
+    if places.by_region and sea:
+        raise InputError("--sea: these places are regions, which cannot be widened; drop it")
     if places.by_region:
         seas.append(make_regions(places, geography or Geography()))
     else:
@@ -131,6 +134,11 @@ def _study_in(
     effort = None if table is None else map_effort(table, places, areas)
     exposure_at = partial(expose, places=places, cohorts=all_releases(places, areas, clock, effort))
     recaptures = count_recaptures(places, areas, clock, effort)
+    if (recaptures.cells["area"] == recaptures.origin[recaptures.cells["cohort"]]).all():
+        raise InputError(
+            f"{places.name}: no fish left its square of release, so there is no movement to "
+            "estimate; give a narrower --square, or select the releases of one area with --box"
+        )
 
     def fitted(terms: list[str], near: Fit | None) -> Fit:
         fit = fit_model(Model(areas, recaptures, (*always, *terms)), exposure_at, near)

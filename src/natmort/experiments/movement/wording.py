@@ -126,7 +126,7 @@ def assumptions(study: Study, settings: MovementSettings) -> tuple[Assumption, .
     low, high = np.minimum(REPORTED * np.exp(np.array([-Z95, Z95]) * REPORTED_LOG_SD), 1)
     return (
         *of_areas,
-        from_setting(settings, "effort", "fishing", fishing),
+        Assumption("fishing", fishing, CHOSEN if settings.effort is None else GIVEN),
         of_method("M and reporting", "the same in every place"),
         of_method(
             "thinning by fishing",
