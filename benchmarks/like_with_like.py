@@ -111,11 +111,11 @@ def seeded(spread: float) -> Study:
     return run
 
 
-def conditions(shares: tuple[float, float]) -> Study:
+def conditions(shares: tuple[float, float], count: int = 20_000) -> Study:
     """Tagger A puts on the first share of high rewards. The others lose a fifth of their fish."""
 
     def run(rng: np.random.Generator) -> tuple[natmort.Result, str, float]:
-        fish = releases(rng, 20_000)
+        fish = releases(rng, count)
         best = is_special(fish, "tagger")
         high = rng.random(len(fish)) < np.where(best, *shares)
         chance = 0.2 * np.where(high, 1, REPORTING) * np.where(best, 1, 0.8)
@@ -124,6 +124,28 @@ def conditions(shares: tuple[float, float]) -> Study:
         return natmort.conditions(fish, draws=200), "correction", 0.85
 
     return run
+
+
+def catch_ratio(coast_by_line: float) -> Study:
+    """Lines take a third of the catch and report half as often. They may fish the coast more."""
+
+    def run(rng: np.random.Generator) -> tuple[natmort.Result, str, float]:
+        fish = releases(rng, 5000)
+        by_line = rng.random(len(fish)) < np.where(is_special(fish, "region"), 1 / 3, coast_by_line)
+        fish = fished(rng, fish, 0.5, np.where(by_line, 0.4, 0.8))
+        fish["fishery"] = np.where(fish["angler"].isna(), None, np.where(by_line, "line", "net"))
+        catch = pd.DataFrame({"fishery": ["line", "net"], "catch": [100, 200]})
+        catch = catch.merge(pd.DataFrame({"year": range(2000, 2006)}), how="cross")
+        return natmort.reporting(fish, catch=catch), "reporting", 0.5
+
+    return run
+
+
+def growth(rng: np.random.Generator) -> tuple[natmort.Result, str, float]:
+    length, years, linf = rng.normal(45, 10, 150), rng.exponential(1.5, 150), rng.normal(90, 6, 150)
+    grown = length - (linf - length) * np.expm1(-0.2 * years) + rng.normal(0, 1.5, 150)
+    columns = {"release_length": length, "recapture_length": grown, "years_at_liberty": years}
+    return natmort.growth(pd.DataFrame(columns)), "k", 0.2
 
 
 def cohort(
@@ -148,6 +170,7 @@ def in_month(number: int) -> Callable[[int], float]:
 
 
 STUDIES = {
+    "growth: 150 fish": growth,
     "rewards: spread evenly": rewards("region", (0.2, 0.2)),
     "rewards: uneven, on fish that are alike": rewards("region", (0.4, 0.05), times=1),
     **{
@@ -163,6 +186,9 @@ STUDIES = {
     "shedding: double tags mostly by the best tagger": shedding((0.8, 0.1), 3),
     "seeded: ports alike": seeded(0),
     "seeded: ports differ": seeded(0.8),
+    "catch ratios: mixed": catch_ratio(1 / 3),
+    "catch ratios: lines fish the coast": catch_ratio(0.7),
+    "conditions: 3,000 fish": conditions((0.2, 0.2), 3000),
     "conditions: rewards even": conditions((0.2, 0.2)),
     "conditions: rewards mostly by one tagger": conditions((0.6, 0.1)),
     "cohort: fish alike": cohort(),

@@ -116,8 +116,8 @@ def test_ages_known_mostly_for_returned_fish(bigeye, failed):
     fish = bigeye().fish
     lost = fish["recapture_date"].isna() & (np.arange(len(fish)) % 4 == 0)
     fish = fish.assign(release_age=fish["release_age"].mask(lost))
-    assert "no age" in failed(bigeye().fit(tags=fish))["ages"].message
-    assert "ages" not in failed(bigeye().fit(tags=fish, growth=GROWTH))
+    assert "no age" in failed(bigeye().fit(tags=fish))["rows left out"].message
+    assert "rows left out" not in failed(bigeye().fit(tags=fish, growth=GROWTH))
 
 
 def test_sexed_fish_aged_in_quarters_fail_until_the_header_says_so(bigeye, good, failed):

@@ -89,3 +89,19 @@ def test_a_tagger_with_no_double_tags_fails_only_where_taggers_differ(failed, no
     ) == {"like with like"}
     result = natmort.shedding(taggers(*DOUBLES[:2], ("C", 1, None, 3000)), model="at-release")
     assert not failed(result) and noted(result) == {"like with like"}
+
+
+def test_a_fit_takes_shedding_by_the_column_that_joined_it(uneven):
+    rng = np.random.default_rng(1)
+    fish = uneven["fished"](rng, uneven["releases"](rng, 3000), 0.5, 1.0)
+    fish["tagger"] = np.where(fish["tagger"] == "A", "A", None)
+    doubles = taggers(*DOUBLES, ("A", 2, None, 2005), ("B", 1, None, 12_000 - 187.5))
+    doubles["tagger"] = doubles["tagger"].mask(doubles["tagger"] == "B")
+    study = natmort.shedding(doubles, model="at-release")
+    settings = {"reporting": 1, "m": 1, "f": 1, "mixing": 0}
+    by_tagger = natmort.fit(fish, shedding=study, **settings)
+    assert "shedding levels" not in {check.name for check in by_tagger.checks if not check.passed}
+    overall = natmort.fit(fish, shedding=0.2, **settings)
+    assert by_tagger.estimates["estimate"][0] == pytest.approx(
+        overall.estimates["estimate"][0], rel=0.03
+    )

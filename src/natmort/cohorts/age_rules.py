@@ -10,7 +10,7 @@ from natmort.data.files.headers import split_time_unit
 from natmort.inference.rules import Finding, Rulebook, caution, passed
 
 _MUCH_OLDER, _MUCH_OLDER_THAN_LENGTH = 2, 2.5
-_MANY_UNAGED = 0.05
+_MANY_TOO_LONG = 0.05
 # Total mortality summed over the usual ages of release. Under 1 in 8,000 fish would live so long.
 _OUTLIVED = 9.0
 
@@ -20,23 +20,13 @@ RULES = Rulebook[Analysis]()
 @RULES.rule("ages", "the ages of the tagged or the sexed fish are in doubt", mark="ages in doubt")
 def ages(found: Analysis) -> Finding:
     tags, samples, cohorts = found.study.tags, found.study.samples, found.study.cohorts
-    released, returned = (
-        own["count"].sum() for own in (tags.records.releases, tags.records.returns)
-    )
-    (unaged, unaged_returns), oldest = tags.unaged, (cohorts.oldest + 1) * cohorts.step
-    with_age, without = returned / released, unaged_returns / max(unaged, 1)
-    chance = 3 * np.sqrt(with_age / max(unaged, 1))
+    oldest = (cohorts.oldest + 1) * cohorts.step
     remedy = "Give a --growth curve that suits these fish, or an age for every fish."
     if samples and (sexed := samples.rows["age"].max()) > _MUCH_OLDER * oldest:
         message = f"The sexed fish reach {sexed:g} years of age, and the tagged only {oldest:g}."
         remedy = "If those ages are quarters, head their column age_quarters."
-    elif tags.share_too_long > _MANY_UNAGED:
+    elif tags.share_too_long > _MANY_TOO_LONG:
         message = f"{tags.share_too_long:.0%} of the releases are too near L∞, or above it, to age."
-    elif unaged > _MANY_UNAGED * released and abs(with_age - without) > 0.2 * with_age + chance:
-        message = (
-            f"{unaged:,.0f} fish were left out for having no age, and {without:.1%} of them came "
-            f"back, against {with_age:.1%} of those with an age."
-        )
     else:
         return passed("Nothing puts the ages in doubt.")
     return caution(message, remedy, rows=found.layout.mortality)

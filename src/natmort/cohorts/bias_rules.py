@@ -125,6 +125,6 @@ def like_with_like(accounts: Accounts) -> Finding:
         values - unbiased,
         unbiased,
         cause,
-        "If those fish escape fishing, leave them out with --exclude. If they lose more tags, die "
-        f"of tagging or are reported less, give that loss or rate by {first.column}.",
+        "If those fish escape fishing or have another M, fit them apart with --where. If they "
+        f"lose more tags, die of tagging or are reported less, give that by {first.column}.",
     )

@@ -1,6 +1,7 @@
 """How far the errors of the growth curves move the estimates."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,11 @@ def _refit(study: Study, fit: Fit, curves: Curves, z: np.ndarray) -> Fit:
     )
     other_m = pool_other_m([other_study(own.source, curves) for own in study.other_m], old.step)
     ages = int(max(model.ages, cohorts.oldest + 3, *(other_m.age + 1 if other_m else ())))
-    changes = {"cohorts": replace(cohorts, by_date=old.by_date), "other_m": other_m, "ages": ages}
+    changes: dict[str, Any] = {
+        "cohorts": replace(cohorts, by_date=old.by_date),
+        "other_m": other_m,
+        "ages": ages,
+    }
     if study.samples is not None:
         z = np.pad(z, (0, ages - len(z)), mode="edge")
         changes["sex_ratio"] = replace(study.samples, curves=curves).on_ages(z, old.step)

@@ -37,8 +37,6 @@ class Tags:
     # One empty name where the file has no tag types.
     tag_types: tuple[str, ...]
     from_lengths: bool
-    # The releases and returns that were left out for having no age.
-    unaged: tuple[float, float]
     notes: tuple[str, ...]
     loss: TagLoss
     checks: tuple[Check, ...]
@@ -74,7 +72,6 @@ def read_releases(settings: CohortSettings, curves: Curves, raw: bool) -> Tags:
     rows = releases.index if records.release_rows is None else records.release_rows
     records = replace(records, releases=releases.assign(**keys).set_axis(rows))
     unaged = np.isnan(years)
-    lost = (releases["count"][unaged].sum(), _returned(records)[unaged].sum())
     records = leave_out_releases(records, unaged, "no age at release")
     chosen = _without_small_cohorts(_within_time(records, timing), settings.min_releases)
     records = with_losses_checked(as_asked(records, chosen))
@@ -85,7 +82,7 @@ def read_releases(settings: CohortSettings, curves: Curves, raw: bool) -> Tags:
         )
     records, tag_types = _with_tag_types(records)
     notes = _age_notes(records, from_length[~unaged], releases["count"].to_numpy()[~unaged])
-    about = (lost, tuple(notes), loss, tuple(checks), fingerprint(settings.tags), unread)
+    about = (tuple(notes), loss, tuple(checks), fingerprint(settings.tags), unread)
     return Tags(records, timing, tag_types, bool(from_length.any()), *about)
 
 

@@ -129,10 +129,10 @@ class ByLevels:
     def intervals(self) -> Intervals:
         """The overall pair of estimates, and then each level's."""
         joint, size = _joint_intervals(self.fits, self.members, self.fish), len(self.levels) + 1
-        mixing = np.eye(size, len(self.fits))
+        means = np.eye(size, len(self.fits))
         if self.is_weighted:
-            mixing[0] = self.shares
-        mixing = np.kron(mixing, np.eye(2))
+            means[0] = self.shares
+        mixing = np.kron(means, np.eye(2))
         estimate = mixing @ joint.estimate
         # Limits are joined as their distances from the estimates (Zou and Donner 2008).
         down, up = (

@@ -8,6 +8,8 @@ from natmort.experiments.rows import Rows
 
 _AT_RELEASE = ("tag_id", "tag_id_2")
 _AT_RETURN = ("recapture_tag_id", "recapture_tag_id_2")
+# The share of returns that may have more tags than were recorded at release.
+_SLIPS = 0.05
 _NO_TAG = ("0", "NONE", "NO", "LOST", "SHED", "MISSING")
 
 
@@ -44,9 +46,10 @@ def with_tags_counted(rows: Rows, came_back: pd.Series) -> Rows:
     if "tags_released" in frame or not has_pair[_AT_RELEASE]:
         return rows
     counted = _counting(rows, _AT_RELEASE, "tags_released")
-    # Where they agree in every row, these are the numbers that came back.
     own = counted.frame[came_back]
-    return rows if (own["tags_released"] == own["tags_returned"]).all() else counted
+    spare = own["tags_released"] - own["tags_returned"]
+    # They may be the numbers that came back, or only some of those that were put on.
+    return rows if (spare == 0).all() or (spare < 0).mean() > _SLIPS else counted
 
 
 def _is_tag(numbers: pd.Series) -> pd.Series:

@@ -99,7 +99,7 @@ def _follows_outcome(
 
     expected = rate(~blank) * count[blank].sum()
     if expected >= 5 and outcomes[blank].sum() < expected / 5:
-        return True
+        return not known or rate(~blank) > 0.9
     level = factor.cat.codes.to_numpy()
     without = np.bincount(level, np.maximum(count - outcomes, 0.0))
     usual = level == without.argmax()

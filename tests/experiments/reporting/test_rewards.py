@@ -26,9 +26,14 @@ def test_striped_bass_by_year_matches_a_plain_count(shared):
     np.testing.assert_allclose(rates, plain[list(rates.index)], rtol=1e-6)
 
 
-@pytest.mark.parametrize("high", ["$100", "100 USD", "1.00E+02"])
-def test_one_year_is_the_relative_risk(high):
-    table = batches((2001, "none", 2000, 150), (2001, high, 300, 60))
+def test_rewards_that_were_written_at_recapture_are_refused():
+    with pytest.raises(natmort.InputError, match="recorded at recapture"):
+        natmort.reporting(batches((2001, None, 2000, 150), (2001, 100, 60, 60)), high_reward=100)
+
+
+@pytest.mark.parametrize(("low", "high"), [("none", "$100"), (None, "100 USD"), (0, "1.00E+02")])
+def test_one_year_is_the_relative_risk(low, high):
+    table = batches((2001, low, 2000, 150), (2001, high, 300, 60))
     row = natmort.reporting(table, high_reward=100).estimates.iloc[0]
     risk = relative_risk(150, 2000, 60, 300)
     assert row["estimate"] == pytest.approx(risk.relative_risk)
@@ -87,7 +92,7 @@ def test_rates_at_zero_and_above_one_keep_their_errors():
         ((0, 100, 5), {"method": "rewards"}, "'high_reward' is required"),
         (("NM", 100, 5), {"high_reward": 100}, "give 'standard_reward'"),
         ((10, 100, 5), {"high_reward": 5}, "is the lowest reward"),
-        ((None, 100, 100), {"high_reward": 100}, "write 0"),
+        ((100, 100, 100), {"high_reward": 100}, "add the standard tags"),
         ((0, 5, 100), {"high_reward": 100}, "no tag with reward 100 was returned"),
     ],
 )

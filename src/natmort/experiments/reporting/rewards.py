@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from natmort.data.levels import with_blank_level
 from natmort.data.records import FATES
 from natmort.errors import InputError, suggest
 from natmort.experiments.assumptions import from_setting, in_words, of_method, of_terms
@@ -25,6 +26,7 @@ from natmort.inputs.rewards import amount_of, same_reward
 
 # Each row's finer stratum, under a name that no header can have.
 _LIKE = "\0like"
+_NEARLY_ALL = 0.95
 _REFERENCE = (
     "Greenland, S. and Robins, J.M. (1985). Estimation of a common effect parameter from sparse "
     "follow-up data. Biometrics 41, 55–68."
@@ -38,13 +40,13 @@ def from_rewards(settings: ReportingSettings) -> Result:
     if "reward" not in rows.frame:
         raise InputError(f"{rows.name} has no reward column; name it with --column reward=HEADER")
     by = settings.by or (("year",) if "time" in rows.frame else ())
-    rows = rows.without(rows.frame["reward"].isna(), "no reward recorded")
+    rows = _with_every_reward_known(rows)
     rows = rows.with_values([*by, *["year"] * ("time" in rows.frame)])
     labels = list(rows.frame["reward"].cat.remove_unused_categories().cat.categories)
     high = _named(settings.high_reward, labels, "--high-reward")
     standard = _standard(settings.standard_reward, labels, high)
-    kinds = (rows.frame["reward"].isin(kind).to_numpy() for kind in (standard, high))
-    like = likeness_of(rows.frame, _strata(rows, by)[1], *kinds, rows.resolution)
+    is_standard, is_high = (rows.frame["reward"].isin(kind).to_numpy() for kind in (standard, high))
+    like = likeness_of(rows.frame, _strata(rows, by)[1], is_standard, is_high, rows.resolution)
     if like.joined:
         rows = rows.assign(**{_LIKE: like.stratum})
     rewards = _each_reward(rows, labels, high, by)
@@ -139,6 +141,20 @@ def from_rewards(settings: ReportingSettings) -> Result:
     return replace(result, _gives={"reporting": given})
 
 
+def _with_every_reward_known(rows: Rows) -> Rows:
+    """A blank is no reward, unless the table has another word for that."""
+    reward, frame = rows.frame["reward"], rows.frame
+    recorded = frame[reward.notna() & ~frame.index.duplicated()]["count"].sum()
+    if reward.hasnans and frame["returned"][reward.notna()].sum() > _NEARLY_ALL * recorded > 0:
+        raise InputError(
+            f"{rows.name}: nearly every tag with a reward was returned, so rewards were recorded "
+            "at recapture; give the reward of every tag that was released"
+        )
+    if any(amount_of(label) == 0 for label in reward.dropna().unique()):
+        return rows.without(reward.isna(), "no reward recorded")
+    return rows.assign(reward=with_blank_level(reward))
+
+
 def _named(names: Sequence[str], labels: list[str], flag: str) -> list[str]:
     if not names:
         raise InputError(f"{flag} is required: the reward always reported; {suggest('', labels)}")
@@ -155,8 +171,7 @@ def _standard(names: Sequence[str], labels: list[str], high: list[str]) -> list[
     others = [label for label in labels if label not in high]
     if not others:
         raise InputError(
-            "--high-reward takes in every tag that has a reward recorded; write 0 as the reward of "
-            "the standard tags"
+            "--high-reward takes in every tag; add the standard tags, with a reward of 0"
         )
     if names:
         return _named(names, others, "--standard-reward")
