@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from natmort.cohorts.estimates import LEVEL_NAMES, NEGLIGIBLE_M, Layout
+from natmort.cohorts.estimates import NEGLIGIBLE_M, Layout
 from natmort.cohorts.fitting import M_BOUNDS, Fit, solve_afresh
 from natmort.cohorts.growth_by_sex import growth_rivals
 from natmort.cohorts.profile import UNTOLD_FACTOR, Profile
@@ -71,15 +71,6 @@ def bounds(found: Analysis) -> Finding:
         return note(message, "Read the interval, or fix the rate.")
     cause = "M goes to 0 where returns, raised for reporting, come near the releases"
     return caution(message, f"{cause}: check the rates and losses. {found.simpler}", rows=m | rates)
-
-
-@RULES.rule("precision", "a level of M has an error larger than itself")
-def precision(found: Analysis) -> Finding:
-    layout, value = found.layout, found.estimates["estimate"].to_numpy()
-    vague = layout.of_kind(*LEVEL_NAMES) & (found.estimates["se"].to_numpy() > value)
-    if (vague := vague & (value > 10 * found.fit.problem.lowest_m)).any():
-        return note(f"Hardly known: {listing(layout.labels, vague)}.", found.simpler)
-    return passed("No level of M has a huge error.")
 
 
 @RULES.rule("dispersion", "the data scatter far more than by chance", mark="the cohorts do not fit")

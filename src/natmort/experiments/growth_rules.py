@@ -40,14 +40,6 @@ def bounds(study: GrowthStudy) -> Finding:
     return caution(message, _MORE_DATA, rows=_OF_CURVE)
 
 
-@RULES.rule("precision", "the interval of L∞ or K spans a factor of three")
-def precision(study: GrowthStudy) -> Finding:
-    vague = _OF_CURVE & (study.estimates["upper"] > 3 * study.estimates["lower"]).to_numpy()
-    if vague.any():
-        return note(f"Hardly known: {listing(QUANTITIES, vague)}.", _MORE_DATA)
-    return passed("L∞ and K are known within a factor of three.")
-
-
 @RULES.rule("variances", "an sd is estimated as zero")
 def variances(study: GrowthStudy) -> Finding:
     at_zero = study.growth.fit.optimum.at_bound & study.growth.fit.free & ~_OF_CURVE

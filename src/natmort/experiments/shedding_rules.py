@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from natmort.experiments.assumptions import in_words
-from natmort.experiments.shedding_levels import FEW_RETURNS, ByLevels
-from natmort.experiments.shedding_model import MODELS, QUANTITIES, DoubleTags
+from natmort.experiments.shedding_levels import ByLevels
+from natmort.experiments.shedding_model import MODELS, DoubleTags
 from natmort.experiments.small_fits import SmallFit
 from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
 
@@ -37,24 +37,6 @@ class SheddingStudy:
 
 
 RULES = Rulebook[SheddingStudy]()
-
-
-@RULES.rule("bounds", "a loss is estimated as zero")
-def bounds(study: SheddingStudy) -> Finding:
-    labels = [f"{quantity} ({name})" for name in study.names for quantity in QUANTITIES]
-    at_zero = np.concatenate([(fit.parameters == 0) & fit.free for fit in study.fits])
-    if at_zero.any():
-        return note(f"Estimated as zero: {listing(labels, at_zero)}.", "Read the upper limit too.")
-    return passed("No loss is estimated as zero.")
-
-
-@RULES.rule("returns", f"a fit has under {FEW_RETURNS} returns")
-def returns(study: SheddingStudy) -> Finding:
-    few = np.array([sample.count.sum() < FEW_RETURNS for sample in study.samples])
-    if few.any():
-        message = f"Under {FEW_RETURNS} returns: {listing(study.names, few)}."
-        return note(message, "Pool levels, or add double-tagged returns.")
-    return passed(f"Every estimate has {FEW_RETURNS} returns or more.")
 
 
 @RULES.rule("both tags", "no fish kept both tags", mark="no fish kept both tags")

@@ -186,14 +186,14 @@ def test_a_best_tagger_picked_from_equals_is_flagged(failed):
     assert result.estimates["estimate"][0] < 0.95 and failed(result) == {"near ties"}
 
 
-def test_taggers_whose_form_varies_widen_the_draws(noted):
+def test_taggers_whose_form_varies_widen_the_draws(failed):
     rng = np.random.default_rng(1)
     table = pd.DataFrame({"event": np.arange(200) // 2, "tagger": ["A", "B"] * 100, "count": 400})
     logits = logit(0.2) - 0.5 * (table["tagger"] == "B")
     steady = natmort.conditions(table.assign(recaptured=rng.binomial(400, expit(logits))))
     erratic = table.assign(recaptured=rng.binomial(400, expit(logits + rng.normal(0, 0.3, 200))))
     result = natmort.conditions(erratic)
-    assert noted(result) == {"dispersion"}
+    assert not failed(result)
     assert result.estimates["se"][0] > 2 * steady.estimates["se"][0]
 
 

@@ -64,12 +64,6 @@ def taggers(*rows, size=20_000):
     return table("event tagger count recaptured", *usual, *rows)
 
 
-def erratic_taggers():
-    rng = np.random.default_rng(1)
-    frame = pd.DataFrame({"event": np.arange(60) // 2, "tagger": ["A", "B"] * 30, "count": 400})
-    return frame.assign(recaptured=rng.binomial(400, expit(rng.normal(-1.4, 0.4, 60))))
-
-
 def equal_taggers():
     frame = pd.DataFrame({"event": "e", "tagger": range(40), "count": 4000})
     return frame.assign(recaptured=400 + np.arange(40) % 5)
@@ -183,7 +177,6 @@ CASES = {
     growth_rules.bounds: given(
         lambda: measured().eval("recapture_length = release_length * (1 + 0.2 * years_at_liberty)")
     ),
-    growth_rules.precision: given(lambda: measured(30, noise=9)),
     growth_rules.variances: given(noisy_at_first),
     growth_rules.units: given(lambda: measured(linf=1000)),
     growth_rules.sample_size: given(lambda: measured(10)),
@@ -193,14 +186,11 @@ CASES = {
             "recapture_length = recapture_length + (release_length - 50)**2 / 50"
         )
     ),
-    shedding_rules.bounds: given(lambda: double_tagged(100).assign(tags_returned=2)),
-    shedding_rules.returns: given(lambda: double_tagged(15)),
     shedding_rules.both_tags: given(lambda: double_tagged(100).assign(tags_returned=1)),
     shedding_rules.times_at_liberty: given(lambda: double_tagged().assign(years_at_liberty=1.0)),
     shedding_rules.model: given(double_tagged, model="at-release"),
     shedding_rules.fit: given(lambda: double_tagged(kept=lambda t: np.where(t < 2, 0.9, 0.4))),
     seeded.separation: given(table("count recaptured", (50, 50))),
-    seeded.sample_size: given(table("count recaptured", (15, 5))),
     seeded.confounding: given(
         table("fishery port count recaptured", ("A", "x", 90, 30), ("B", "y", 90, 50)),
         by="fishery,port",
@@ -228,7 +218,6 @@ CASES = {
     conditions.separation: given(taggers((0, "C", 5000, 0))),
     conditions.confounding: given(taggers((2, "C", 3000, 600))),
     conditions.modelled_share: given(taggers((2, "A", 50_000, 0))),
-    conditions.dispersion: given(erratic_taggers),
     conditions.experience: given(tiring_taggers, experience=True),
     simulated_bias: given(equal_taggers, study=4, draws=20, workers=1),
     cohort.convergence: cohorts(
@@ -236,7 +225,6 @@ CASES = {
         sex_ratio=pd.DataFrame({"age": [1, 2, 3], "females": [5e39, 4e39, 4.5e39], "total": 1e40}),
     ),
     cohort.bounds: cohorts(reporting=0.5),
-    cohort.precision: cohorts(lambda: aged(m=0.02, fish=40), reporting=0.99, reporting_se=0.2),
     cohort.dispersion: cohorts(
         lambda: pd.concat([aged(ages=(1, 3)), aged(m=0.8, ages=(2, 4))], ignore_index=True)
     ),

@@ -20,7 +20,6 @@ from natmort.inference.rules import Finding, Rulebook, caution, changing, listin
 # On the logit scale. A level with 200 releases and ten returns has a third of this.
 _HUGE_ERROR = 1.5
 _MOST_UNMODELLED = 0.25
-_MOST_DISPERSION = 2.0
 # A share of the correction, or of the releases, that is too small to move M.
 _NEGLIGIBLE = 0.02
 _ALWAYS_MATTER = ("reward", "tag_type", "tags_released", "region", "sex")
@@ -185,16 +184,6 @@ def modelled_share(corrections: Corrections) -> Finding:
     return caution(
         f"{share:.0%} of the releases are outside the model, and take a median or a mean.",
         "See left-out.csv. Fill in blanks that mean 'good', or lower --min-level and --min-event.",
-    )
-
-
-@RULES.rule("dispersion", "taggers' returns vary between events over twice as much as binomial")
-def dispersion(corrections: Corrections) -> Finding:
-    if (times := corrections.programme.dispersion) <= _MOST_DISPERSION:
-        return passed("Taggers' returns vary little more than binomial ones would.")
-    return note(
-        f"Taggers' returns vary between events {times:.1f} times as much as binomial ones.",
-        "The intervals allow for that. Try --experience, or split the programme by period.",
     )
 
 

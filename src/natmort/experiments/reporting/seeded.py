@@ -22,7 +22,6 @@ from natmort.inference.rules import Finding, Rulebook, caution, changing, listin
 from natmort.inference.uncertain import Z95
 from natmort.inputs.reporting import reporting_given
 
-_FEW_TAGS = 20
 _REFERENCE = (
     "Wilson, E.B. (1927). Probable inference, the law of succession, and statistical inference. "
     "Journal of the American Statistical Association 22, 209–212."
@@ -34,7 +33,6 @@ class _Study:
     # Of all tags, and then of each level.
     names: list[str]
     rate: np.ndarray
-    seeded: np.ndarray
     fit: SeededFit
     # Columns that matter, and that the user's own --by leaves out.
     lacking: list[str]
@@ -75,7 +73,7 @@ def from_seeded_tags(settings: ReportingSettings) -> Result:
     fitted = factors.assign(seeded=totals, observed=members @ returned, expected=rate * totals)
     fitted["residual"] = fitted["observed"] - fitted["expected"]
     lacking = [name for name in mattering if name not in fit.by]
-    study = _Study(["all tags", *level_labels(levels)], rate, totals, fit, lacking)
+    study = _Study(["all tags", *level_labels(levels)], rate, fit, lacking)
     tables = {"fitted": Table("Seeded tags returned", fitted), **rows.left_out_tables()}
     tests = _tests(covariates, seeded, returned, optimum.evaluation.value, dispersion)
     if len(tests):
@@ -164,14 +162,6 @@ def separation(study: _Study) -> Finding:
         f"All tags or none were returned for {listing(study.names, at_end)}.",
         "Check that unreturned tags are in the table. If so, read the interval.",
     )
-
-
-@RULES.rule("sample size", f"a rate rests on under {_FEW_TAGS} seeded tags")
-def sample_size(study: _Study) -> Finding:
-    if (few := study.seeded < _FEW_TAGS).any():
-        message = f"Under {_FEW_TAGS} tags for {listing(study.names, few)}."
-        return note(message, "Pool levels, or seed more tags.")
-    return passed(f"Every rate has {_FEW_TAGS} tags or more.")
 
 
 @RULES.rule("confounding", "covariates of seeded tags always go together")
