@@ -63,14 +63,14 @@ def both_fits(shared, index, rng) -> pd.DataFrame:
         m = result.estimates.assign(truth=Truth(programme, result.estimates, said).values())
         converged = result.converged and study.converged
         frames.append(m.query("quantity == 'M'").assign(places=bool(movement), converged=converged))
-    outcomes = {check.outcome for check in judge(study, RULES).checks}
+    checks = judge(study, RULES).checks
     diffusion, true = study.estimates.iloc[0], trial.ocean.settings.diffusion
     return pd.concat(frames).assign(
         replicate=index,
         diffusion=diffusion["estimate"] / true,
         diffusion_covered=diffusion["lower"] <= true <= diffusion["upper"],
-        noted="note" in outcomes,
-        cautioned="caution" in outcomes,
+        noted=", ".join(check.name for check in checks if check.outcome == "note"),
+        cautioned=not all(check.passed for check in checks),
     )
 
 
@@ -88,7 +88,9 @@ def row(name: str, fits: pd.DataFrame, lost: int) -> str:
         worst, covered = np.exp(medians[medians.abs().idxmax()]), by_class["covered"].mean().min()
         cells.append(f"{np.sqrt(np.mean(own['error'] ** 2)):.3f}; {worst:.2f}; {covered:.0%}")
     cells.append(f"{studies['diffusion'].median():.2f}; {studies['diffusion_covered'].mean():.0%}")
-    cells.append(f"{studies['noted'].mean():.0%}; {studies['cautioned'].mean():.0%}")
+    notes = studies["noted"].str.get_dummies(", ").mean()
+    cells.append(", ".join(f"{rule} {share:.0%}" for rule, share in notes.items()))
+    cells.append(f"{studies['cautioned'].mean():.0%}")
     cells.append(str(lost + (~fits.groupby("replicate")["converged"].all()).sum()))
     return f"| {' | '.join(cells)} |"
 
@@ -107,6 +109,6 @@ if __name__ == "__main__":
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
-    print("| sea | replicates | without places | with | diffusion | notes; cautions | failed |")
+    print("| sea | replicates | without places | with | diffusion | notes | cautions | failed |")
     for sea in given.seas:
         print(score(sea, given.replicates, given.workers), flush=True)

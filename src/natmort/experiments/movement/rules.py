@@ -80,7 +80,9 @@ def _fisheries_without_places(study: Study) -> list[str]:
     "fish are recaptured nearer or further than the model says, by enough to move M",
     mark="fish do not spread as modelled",
 )
-def spread(study: Study) -> Finding:
+def spread(study: Study) -> Finding | None:
+    if _keeps_a_home_range(study):
+        return None
     bands, exposure = study.displacement, study.found.exposure
     clear = (bands["observed"] - bands["expected"]).abs() > 3 * bands["se"]
     bands = bands[clear & (bands["months"] > MIXED_MONTHS)]
@@ -141,16 +143,13 @@ def drift(study: Study) -> Finding | None:
 @RULES.rule(
     "steady movement",
     "fish move more, or less, the longer they are at liberty",
-    mark="a home range, or a hot spot",
+    mark="fish may have a home range",
 )
 def steady_movement(study: Study) -> Finding:
     found = study.found
     if found.p_values[CHANGE] >= SIGNIFICANT:
         return passed("Movement does not clearly change with time at liberty.")
-    fit = found.fit if CHANGE in found.fit.model.terms else found.fullest
-    months = 12 * fit.model.usual_years
-    later = fit.model.lateness(np.array(4 * months / 12))
-    factor = float(np.exp(fit.parameters[fit.model.blocks[CHANGE]][0] * later))
+    months, factor = 12 * found.fit.model.usual_years, _later_pace(study)
     cause = "they move faster as they grow"
     if factor < 1:
         cause = "those near a border leave first" if study.sea is None else "they have a home range"
@@ -158,13 +157,35 @@ def steady_movement(study: Study) -> Finding:
         f"After {4 * months:.2g} months fish spread {factor:.2g} times as fast as after "
         f"{months:.2g}, as if {cause}."
     )
-    if factor < 1 and fit is found.fit and _released_at_one_place(study):
+    if factor < 1 and CHANGE in found.fit.model.terms and _released_at_one_place(study):
         return caution(
             f"{said} But they were released at about one place, and heavy fishing around it would "
-            "look the same. M would then be too high.",
+            "look the same. So M may be too high or too low.",
             "No setting helps. Release fish at several places.",
         )
+    if _keeps_a_home_range(study):
+        return caution(
+            f"{said} Such fish go on mixing within that range, which the model lacks, so places "
+            "lower M too much.",
+            _BOTH_WAYS,
+        )
     return note(f"{said} {_allowed_for(study, CHANGE)}")
+
+
+def _later_pace(study: Study) -> float:
+    """The rates after four times the usual time at liberty, over those at that time."""
+    fit = study.found.fit if CHANGE in study.found.fit.model.terms else study.found.fullest
+    later = fit.model.lateness(np.array(4 * fit.model.usual_years))
+    return float(np.exp(fit.parameters[fit.model.blocks[CHANGE]][0] * later))
+
+
+def _keeps_a_home_range(study: Study) -> bool:
+    """So clearly that it matters to M."""
+    found = study.found
+    slows = found.p_values[CHANGE] < SIGNIFICANT and _later_pace(study) < 0.6
+    return (
+        slows and -found.exposure.shift_in_m(found.exposure.logs) > _MUCH * found.exposure.rough_m
+    )
 
 
 def _released_at_one_place(study: Study) -> bool:
