@@ -16,6 +16,7 @@ SPEED = (
     "conditions",
     "large_files",
     "workers",
+    "movement_speed",
     "cohort",
     "prior",
     "r_package",

@@ -38,8 +38,10 @@ def main() -> NoReturn:
         print("natmort: interrupted", file=sys.stderr)
         sys.exit(INTERRUPTED)
     finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        sys.unraisablehook = sys.__unraisablehook__
+        if is_heeded:
+            # While Python shuts down, Ctrl-C simply ends it.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            sys.unraisablehook = sys.__unraisablehook__
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ COMMON = {
         "simulate": "ocean releases events release_years growth classes m f reporting like seed",
         "validate": _STUDY_OF_DESIGN,
         "power": f"{_STUDY_OF_DESIGN} change",
-        "export": "to form into data where growth length_at_age model_year_months ages",
+        "export": "to form into data where growth length_at_age model_year_months ages years",
         "impact": "stock growth maturity weight selectivity f small steepness where",
     }.items()
 }
