@@ -136,6 +136,7 @@ def write_report(folder, lengths, m=0.3, f=0.05):
         "Fishing mortality by age class (across) and year (down)": "\n".join(
             row([level] * N_AGES) for level in [9 * f] * 12 + [f] * 12
         ),
+        "F multiplier at MSY": 1.5,
     }
     (folder / "plot-03.par.rep").write_text(as_text(sections))
 

@@ -34,6 +34,8 @@ class Fishing:
     # Of the selectivity, and of the current F.
     assumptions: tuple[Assumption, Assumption]
     notes: tuple[str, ...] = ()
+    # The assessment's own, for this F.
+    f_multiplier: float | None = None
 
     def place_of(self, name: str, flag: str) -> int:
         keys = [level_key(fishery) for fishery in self.fisheries]
@@ -111,6 +113,7 @@ def _with_rates(shape: Fishing, entries: Sequence[str]) -> Fishing:
         shape,
         at=lambda curve, ages: rates[:, None] * shape.at(curve, ages),
         is_current=True,
+        f_multiplier=None,
         assumptions=(shape.assumptions[0], Assumption("current F", ", ".join(entries), GIVEN)),
     )
 
@@ -136,10 +139,12 @@ def _of_assessment(assessment: Assessment, life: LifeHistory, by_fishery: bool) 
         return None
     current = _AT_MSY
     if total is not None:
-        value = f"{total.max():.3g} at the most fished age, over the last {RECENT_YEARS} years"
+        value = f"{total.max():.3g} at the most fished age, over {recent.when}"
         current = assessment.assumption("fishing", "current F", value)
     elif not by_fishery:
         notes += ("The assessment's current F is only in its report, which is not in its folder.",)
+    if model.areas and len(model.areas.regions) > 1:
+        notes += ("The assessment has regions, and impact fishes them as one stock.",)
     starts, values = model.ages - model.step / 2, np.pad(list(f.values()), ((0, 0), (1, 0)))
     return Fishing(
         tuple(f),
@@ -148,6 +153,7 @@ def _of_assessment(assessment: Assessment, life: LifeHistory, by_fishery: bool) 
         total is not None,
         (assessment.assumption(part, "selectivity", "the assessment's, by age"), current),
         notes,
+        recent.f_multiplier,
     )
 
 

@@ -27,7 +27,7 @@ from natmort.inputs.mortality import Mortality, Scenario, Where
 from natmort.inputs.mortality_sources import check_where, read_mortality
 from natmort.settings import split_pairs
 
-RULEBOOKS = (trying.RULES, growth_rules.RULES, assessment_input.RULES)
+RULEBOOKS = (trying.RULES, trying.OF_THE_BASELINE, growth_rules.RULES, assessment_input.RULES)
 MOST_SCENARIOS = 200
 
 
@@ -68,13 +68,18 @@ def assess_impact(given: ImpactSettings) -> Result:
         *judge(_ageing(sources, scenarios, growth), growth_rules.RULES).checks,
         *judge(trials, trying.RULES).checks,
     ]
+    if fishing.f_multiplier:
+        both = float(trials[0].points["f_multiplier"][0]), fishing.f_multiplier
+        checks += judge(both, trying.OF_THE_BASELINE).checks
     plausible = estimates[estimates["source"].isin(labels)]
     return Result(
         command="impact",
         estimates=estimates,
         checks=tuple(dict.fromkeys(checks)),
         converged=all(source.origin.converged for source in sources),
-        findings=wording.findings(plausible, names, BASELINE, len(allowed) < len(trials)),
+        findings=wording.findings(
+            plausible, names, fishing.f_multiplier, len(allowed) < len(trials)
+        ),
         assumptions=(
             *([assessment.assumption("m", "baseline", "the present M")] if assessment else ()),
             *life_assumptions(life),

@@ -11,6 +11,7 @@ from natmort.assessment.trials import DRAWS, Conditions
 from natmort.biology.life_history import LifeHistory
 from natmort.inference.result import CHOSEN, GIVEN, Assumption
 from natmort.inference.rules import listing
+from natmort.inputs.assessment import NAME
 from natmort.inputs.mortality import Scenario
 
 HAMPTON = (
@@ -25,10 +26,15 @@ NO_ASSESSMENT = (
 
 
 def findings(
-    estimates: pd.DataFrame, small: list[str], baseline: str, some_ruled_out: bool
+    estimates: pd.DataFrame,
+    small: list[str],
+    reported_multiplier: float | None,
+    some_ruled_out: bool,
 ) -> tuple[str, ...]:
     sentences = [NO_ASSESSMENT, f"F at MSY, per year, is {_span(estimates, 'f_msy')}."]
-    present = estimates.query("quantity == 'f_msy' and source == @baseline")["estimate"]
+    present = estimates["estimate"][
+        (estimates["quantity"] == "f_msy") & (estimates["source"] == NAME)
+    ]
     if len(present) and estimates["source"].nunique() > 1:
         sentences[-1] += f" With the assessment's M it is {present.iloc[0]:.3g}."
     if (estimates["quantity"] == "f_multiplier").any():
@@ -36,6 +42,8 @@ def findings(
             f"The F multiplier, which takes current F to F at MSY, is "
             f"{_span(estimates, 'f_multiplier')}. Below 1 is overfishing."
         )
+        if reported_multiplier:
+            sentences[-1] += f" The assessment's own report has {reported_multiplier:.3g}."
     if small:
         sentences.append(
             f"For each tonne caught by {listing(small)}, the tonnes that the other fisheries lose "

@@ -18,6 +18,8 @@ from natmort.inference.rules import Finding, Rulebook, caution, listing, note, p
 from natmort.inputs.mortality import Scenario
 
 RULES = Rulebook[Sequence["Trial"]]()
+# Its subject is the F multiplier with the assessment's M: ours, and that in the model's report.
+OF_THE_BASELINE = Rulebook[tuple[float, float]]()
 DRAWS = 1024
 # As a cohort analysis marks a value of its profile.
 RULED_OUT = "ruled out by the data"
@@ -121,3 +123,17 @@ def yield_has_a_peak(trials: Sequence[Trial]) -> Finding:
             f"{said}, at some values of M in {listing(some)}. Its interval ends at that limit."
         )
     return passed("Yield has a peak for every M.")
+
+
+@OF_THE_BASELINE.rule(
+    "baseline", "with the assessment's M and F, the F multiplier is over a fifth from its own"
+)
+def repeats_the_assessment(multipliers: tuple[float, float]) -> Finding:
+    ours, its = multipliers
+    said = f"With the assessment's M the F multiplier is {ours:.3g}, and its report has {its:.3g}."
+    if abs(ours - its) <= 0.2 * its:
+        return passed(said)
+    return note(
+        f"{said} This simpler model has no regions or seasons.",
+        "Read how each M changes a quantity, in the table of ratios, and not the quantity itself.",
+    )

@@ -64,7 +64,7 @@ def with_model(flags, report=False):
         fit = {"m": "1", "f": "1", "mixing": 0}
         own = {
             "fit": fit,
-            "compare": fit,
+            "compare": fit | {"vary": "substeps=1"},
             "cohort": {},
             "prior": {"max_age": 9},
             "export": {"result": pd.DataFrame({"length": [0, 50], "m": [0.6, 0.5]})},
@@ -81,7 +81,15 @@ def without_reporting(command, folder):
     return keywords
 
 
+def with_its_own_fishing(command, folder):
+    return {
+        "assessment": with_model("", report=True)(command, folder)["assessment"],
+        "results": 0.4,
+    }
+
+
 CASES = {
+    trials.repeats_the_assessment: with_its_own_fishing,
     assessment.doubted_part: with_model("1 226 1"),
     assessment.against_the_report: with_model("", report=True),
     assessment_tags.unknown_reporting: without_reporting,

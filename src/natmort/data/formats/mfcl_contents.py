@@ -9,7 +9,7 @@ from natmort.biology.maturity import TabledMaturity
 from natmort.biology.sexes import BOTH
 from natmort.biology.weight import PowerWeight
 from natmort.data.formats.mfcl_files import ModelFolder
-from natmort.data.formats.mfcl_fishing import Report, fitted_selectivity, recent_fishing
+from natmort.data.formats.mfcl_fishing import Report, fitted_selectivity, with_catches
 from natmort.data.formats.mfcl_maturity import BY_LENGTH, goes_by_length, maturity_at_age
 from natmort.data.formats.mfcl_parameters import (
     GROWTH_FLAGS,
@@ -20,7 +20,13 @@ from natmort.data.formats.mfcl_parameters import (
     Parameters,
 )
 from natmort.data.formats.mfcl_tagging import add_tagging
-from natmort.data.formats.model_contents import Comparison, ModelContents, NotUnderstood, Parts
+from natmort.data.formats.model_contents import (
+    Comparison,
+    ModelContents,
+    NotUnderstood,
+    Parts,
+    RecentFishing,
+)
 from natmort.data.formats.model_file import ModelFile
 from natmort.errors import InputError
 
@@ -146,12 +152,14 @@ def _add_fishing(
     if report:
         source = f"fitted, from {report.name}"
         parts.add("selectivity", source, lambda: report.selectivity(own))
-        parts.add(
-            "fishing", source, lambda: recent_fishing(own, frq, report.total_f(own.n_ages, step))
-        )
+        parts.add("fishing", source, lambda: with_catches(report.fishing(own, step), own, frq))
     if "selectivity" not in parts.values:
         parts.add(
             "selectivity", f"fitted, from {own.file.name}", lambda: fitted_selectivity(own, frq)
         )
     if frq and "fishing" not in parts.values:
-        parts.add("fishing", f"catches in {frq.file.name}", lambda: recent_fishing(own, frq, None))
+        parts.add(
+            "fishing",
+            f"catches in {frq.file.name}",
+            lambda: with_catches(RecentFishing(), own, frq),
+        )

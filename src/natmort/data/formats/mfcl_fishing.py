@@ -1,6 +1,6 @@
 """Selectivity and recent fishing in a fitted MULTIFAN-CL model, and its `plot.rep` report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from natmort.data.formats.model_contents import (
 # Fish flags.
 _LAST_CLASS, _SCALE, _FORM, _NODES, _BLOCKS, _SEASONS, _UNCAUGHT = 3, 26, 57, 61, 71, 74, 75
 _INDEX = 92
-_SPLINE, _BY_AGE, _BY_BIN = 3, 0, 3
-_CATCH_CONDITIONED = (AGE, 92)
+_LOGISTIC, _SPLINE = 1, 3
+_BY_AGE, _BY_BIN = 0, 3
+_CATCH_CONDITIONED, _CURRENT, _NOT_CURRENT = (AGE, 92), (AGE, 148), (AGE, 155)
+_MULTIPLIER = "f multiplier at msy"
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,21 @@ class Report:
         rows = self.by_age("selectivity by age class", own.n_ages)
         return _latest(own, rows, count)
 
-    def total_f(self, n_ages: int, step: float) -> np.ndarray:
-        rows = self.by_age(r"fishing mortality by age class \(across\) and year", n_ages)
-        return np.asarray(rows[-round(RECENT_YEARS / step) :].mean(axis=0) / step)
+    def fishing(self, own: Parameters, step: float) -> RecentFishing:
+        """Over the steps that the model itself takes as current, if it names them."""
+        rows = self.by_age(r"fishing mortality by age class \(across\) and year", own.n_ages)
+        last, skipped = own.flags[_CURRENT], own.flags[_NOT_CURRENT]
+        found = RecentFishing()
+        if 0 <= skipped < last <= len(rows):
+            but = f" but the final {skipped * step:g}" if skipped else ""
+            found = replace(found, when=f"the last {last * step:g} years{but}")
+        else:
+            last, skipped = round(RECENT_YEARS / step), 0
+        if self.sections.headings(_MULTIPLIER):
+            found = replace(
+                found, f_multiplier=self.sections.after(_MULTIPLIER).take(1, "F at MSY")[0]
+            )
+        return replace(found, total_f=rows[-last : len(rows) - skipped].mean(axis=0) / step)
 
 
 def fitted_selectivity(own: Parameters, frq: Frq | None) -> FittedSelectivity:
@@ -55,19 +69,19 @@ def fitted_selectivity(own: Parameters, frq: Frq | None) -> FittedSelectivity:
     curves = np.repeat(np.arange(1, count + 1), np.prod(_curves_of(own, count), axis=0))
     if len(curves) != len(nodes):
         raise NotUnderstood(f"the rows of fishery selectivity in {own.file.name}")
-    rows = [_spline(own, -fishery, row, frq) for fishery, row in zip(curves, nodes, strict=True)]
+    rows = [_curve(own, -fishery, row, frq) for fishery, row in zip(curves, nodes, strict=True)]
     return _latest(own, np.array(rows), count)
 
 
-def recent_fishing(own: Parameters, frq: Frq | None, total_f: np.ndarray | None) -> RecentFishing:
+def with_catches(fishing: RecentFishing, own: Parameters, frq: Frq | None) -> RecentFishing:
     if frq is None:
-        return RecentFishing(total_f)
+        return fishing
     catches, in_fish = frq.recent_catches()
     # An index fishery has only token catches.
     index = own.flags.of_fisheries(_INDEX, frq.n_fisheries) * own.flags[_CATCH_CONDITIONED]
     tokens = 1e-4 * max(catches.values(), default=0)
-    kept = {n: own for n, own in catches.items() if own > (tokens if index[int(n) - 1] else 0)}
-    return RecentFishing(total_f, catches=kept, counted_in_fish=in_fish)
+    kept = {n: x for n, x in catches.items() if x > (tokens if index[int(n) - 1] else 0)}
+    return replace(fishing, catches=kept, counted_in_fish=in_fish)
 
 
 def _curves_of(own: Parameters, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -87,14 +101,18 @@ def _latest(own: Parameters, rows: np.ndarray, count: int) -> FittedSelectivity:
     return FittedSelectivity(last / last.max(axis=1, keepdims=True), names)
 
 
-def _spline(own: Parameters, kind: int, row: np.ndarray, frq: Frq | None) -> np.ndarray:
+def _curve(own: Parameters, kind: int, row: np.ndarray, frq: Frq | None) -> np.ndarray:
     flags, n_ages = own.flags, own.n_ages
     nodes, first = row[: max(flags[kind, _NODES], 0)], flags[kind, _UNCAUGHT]
     last = min(flags[kind, _LAST_CLASS] or n_ages - 1, n_ages)
-    if flags[kind, _FORM] != _SPLINE or len(nodes) < 2 or not 0 <= first < last - 1:
-        raise NotUnderstood(
-            f"the selectivity of fishery {-kind}, which is no spline, without the model's report"
-        )
+    form, has_classes = flags[kind, _FORM], 0 <= first < last - 1
+    if form == _LOGISTIC and has_classes and flags[kind, _SCALE] != _BY_BIN and row[1] > -10:
+        # The model scales ages from 1 to -1, and stores ten times its parameters.
+        places = (np.linspace(1, -1, last)[first:] - row[0] / 10) / (1 + row[1] / 10)
+        caught = np.exp(-np.logaddexp(0, places * np.log(19)))
+        return np.r_[np.zeros(first), caught, np.full(n_ages - last, caught[-1])]
+    if form != _SPLINE or len(nodes) < 2 or not has_classes:
+        raise NotUnderstood(f"the selectivity of fishery {-kind} without the model's report")
     nodes = nodes - nodes.max()
     if flags[kind, _SCALE] == _BY_BIN:
         if frq is None:

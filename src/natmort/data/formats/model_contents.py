@@ -16,7 +16,7 @@ from natmort.errors import InputError
 PROGRAM_NAMES = {"ss3": "Stock Synthesis", "mfcl": "MULTIFAN-CL"}
 # A rate of which nothing is known: the middle and the sd of a share that may be anything.
 ANY_RATE, ANY_RATE_SD = 0.5, 12**-0.5
-# The current F is the mean over this many last years.
+# The current F is the mean over this many last years, unless the model names others.
 RECENT_YEARS = 3
 
 
@@ -70,6 +70,10 @@ class RecentFishing:
     shares: Mapping[str, np.ndarray] = field(default_factory=dict)
     catches: Mapping[str, float] = field(default_factory=dict)
     counted_in_fish: frozenset[str] = frozenset()
+    # The years over which F is a mean, in words.
+    when: str = f"the last {RECENT_YEARS} years"
+    # The model's own ratio of F at MSY to that F.
+    f_multiplier: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
