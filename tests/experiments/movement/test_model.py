@@ -97,3 +97,12 @@ def test_dates_by_quarter_give_the_true_mean_times_at_liberty(z):
     for quarters in range(3):
         own = apart == quarters
         assert found[own][0] == pytest.approx(years[own].mean(), abs=0.003)
+
+
+def test_fish_start_on_average_where_they_were_released_and_coarse_effort_is_shared():
+    areas = open_water(Lattice(-10.0, 170.0, 1.0, 1.0, 20, 20))
+    spots = pd.DataFrame({"latitude": [0.2, -3.5], "longitude": [-179.9, 175.75]})
+    middles = areas.starts(spots, 0.0) @ areas.table.to_numpy()
+    assert middles == pytest.approx(np.array([[0.2, 180.1], [-3.5, 175.75]]))
+    coarse = areas.shares(pd.DataFrame({"latitude": [2.5], "longitude": [-177.5]}), 5.0)
+    assert coarse.data == pytest.approx(np.full(25, 1 / 25))

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array, diags_array
 
 from natmort.experiments.movement.areas import DRIFT, RATES, Areas, Term
-from natmort.experiments.movement.globe import MILES_A_DEGREE, miles_between, points
+from natmort.experiments.movement.globe import MILES_A_DEGREE, east_of, miles_between, points
 from natmort.experiments.movement.lattice import Lattice
 from natmort.experiments.movement.sea import Sea
 
@@ -27,7 +27,8 @@ class Squares(Areas):
     miles: float
 
     def locate(self, places: pd.DataFrame) -> np.ndarray:
-        return self._area(places, 0.0, 0.0)
+        cells = self.lattice.cell(*places[["latitude", "longitude"]].to_numpy(float).T)
+        return np.asarray(self.area_of_cell[cells])
 
     def apart(self, origins: np.ndarray) -> np.ndarray:
         middles = points(self.table["latitude"].to_numpy(), self.table["longitude"].to_numpy())
@@ -38,9 +39,7 @@ class Squares(Areas):
 
     def shares(self, places: pd.DataFrame, rounding: float) -> csr_array:
         """Evenly over the square that a rounded position stands for."""
-        parts = min(int(4 * rounding / min(self.lattice.height, self.lattice.width)) + 1, 24)
-        offsets = ((np.arange(parts) + 0.5) / parts - 0.5) * rounding
-        return self._spread(places, offsets, offsets)
+        return self._spread(places, max(rounding, 1e-7), max(rounding, 1e-7))
 
     def starts(self, places: pd.DataFrame, rounding: float) -> csr_array:
         """Over a square's width around the place, so that the mean start is the place itself.
@@ -48,27 +47,36 @@ class Squares(Areas):
         That adds the same variance as counting recaptures by square does. A position that was
         rounded to the square needs a third more, since it is always in the middle.
         """
-        offsets = (np.arange(16) + 0.5) / 16 - 0.5
-        north, east = (
-            offsets * (step + rounding**2 / step / 5)
-            for step in (self.lattice.height, self.lattice.width)
-        )
-        shares = self._spread(places, north, east)
+        steps = (self.lattice.height, self.lattice.width)
+        shares = self._spread(places, *(step + rounding**2 / step / 5 for step in steps))
         return csr_array(diags_array(1 / shares.sum(axis=1)) @ shares)
 
-    def _area(self, places: pd.DataFrame, north: float, east: float) -> np.ndarray:
-        latitude, longitude = (places[name].to_numpy(float) for name in ("latitude", "longitude"))
-        return np.asarray(self.area_of_cell[self.lattice.cell(latitude + north, longitude + east)])
+    def _spread(self, places: pd.DataFrame, height: float, width: float) -> csr_array:
+        """Each area's share of a rectangle of so many degrees around each place."""
+        lattice = self.lattice
+        opposite = lattice.west + lattice.columns * lattice.width / 2 - 180
+        east = east_of(opposite, places["longitude"].to_numpy(float))
+        rows = _overlaps(places["latitude"].to_numpy(float), height, lattice.south, lattice.height)
+        columns = _overlaps(east, width, lattice.west, lattice.width)
+        total = csr_array((len(places), len(self)))
+        for (latitude, up), (longitude, across) in product(rows, columns):
+            area, share = self.area_of_cell[lattice.cell(latitude, longitude)], up * across
+            kept = np.flatnonzero((area >= 0) & (share > 0))
+            total = total + csr_array((share[kept], (kept, area[kept])), total.shape)
+        return total
 
-    def _spread(self, places: pd.DataFrame, north: np.ndarray, east: np.ndarray) -> csr_array:
-        spots = places[["latitude", "longitude"]].to_numpy(float)
-        distinct, which = np.unique(spots, axis=0, return_inverse=True)
-        offsets = np.array(list(product(north, east)))
-        shifted = distinct[:, None] + offsets
-        area = self.area_of_cell[self.lattice.cell(shifted[..., 0], shifted[..., 1])]
-        rows, shape = np.nonzero(area >= 0)[0], (len(distinct), len(self))
-        shares = csr_array((np.full(len(rows), 1 / len(offsets)), (rows, area[area >= 0])), shape)
-        return shares[which.ravel()]
+
+def _overlaps(
+    values: np.ndarray, span: float, start: float, step: float
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The middle of each cell that a span around each value may reach, and its share of that."""
+    low, length = (values - span / 2 - start) / step, span / step
+    found = []
+    for more in range(int(length) + 2):
+        cell = np.floor(low) + more
+        inside = np.minimum(cell + 1 - low, length) - np.maximum(cell - low, 0)
+        found.append((start + (cell + 0.5) * step, np.maximum(inside, 0) / length))
+    return found
 
 
 def make_squares(sea: Sea, cells: np.ndarray) -> Squares:

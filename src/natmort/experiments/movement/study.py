@@ -79,7 +79,7 @@ class Study:
 
     @cached_property
     def movement(self) -> Movement:
-        default = self.in_default_sea and self._as_input(self.in_default_sea)
+        default = self._as_input(self.in_default_sea) if self.in_default_sea else None
         return replace(self._as_input(self.found), default_sea=default)
 
     def _as_input(self, found: InOneSea) -> Movement:
@@ -105,7 +105,8 @@ def study_movement(
     places, wrong = find_places(records, by_region=geography is not None)
     longest = max(places.end - places.batches["time"].min(), places.returns["years"].max())
     clock = make_clock(longest, 1 / PERIODS_PER_YEAR[effort.resolution] if effort else 1.0)
-    waters, seas = None, []
+    waters = None
+    seas: list[Areas] = []
     if places.by_region and sea:
         raise InputError("--sea: these places are regions, which cannot be widened; drop it")
     if places.by_region:
