@@ -101,10 +101,11 @@ def rate_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
 
 def over_fisheries(rows: list[Quantity]) -> list[Quantity]:
     """Total F, where it is split by fishery."""
-    groups: dict[tuple[int, ...], list[Quantity]] = {}
+    groups: dict[tuple[Any, ...], list[Quantity]] = {}
     for row in (row for row in rows if "fishery" in row.levels):
         others = tuple(code for name, code in row.levels.items() if name != "fishery")
-        groups.setdefault(others, []).append(row)
+        at = (row.columns.get("length"), row.columns.get("age"))
+        groups.setdefault((*others, *at), []).append(row)
     return [
         Quantity(
             TOTAL_F,
