@@ -116,10 +116,9 @@ def second_peak():
 
 
 def only_returns_of_an_event():
-    tags = fish()
-    tags.loc[(tags.index % 16 >= 8), "recapture_date"] = pd.NaT
-    tags = pd.concat([tags] * 2, ignore_index=True)
-    return {"tags": tags.query("event != 'E1' or recapture_date.notna()"), "reporting": 0.4}
+    tags = fish().query("event != 'E1' or recapture_date.notna()")
+    tags = tags.assign(programme=np.where(tags["event"] == "E1", "B", "A"))
+    return {"tags": tags, "reporting": f"{REPORTING},B=0.4"}
 
 
 def unread_recaptures():

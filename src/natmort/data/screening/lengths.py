@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from natmort.data.files.headers import CM_PER_UNIT
-from natmort.data.screening.looks import Screening, excluding, found, quantiles, tally
+from natmort.data.screening.looks import Screening, excluding, found, quantiles
 from natmort.inference.rules import Finding, Rulebook, caution, changing, listing, note, passed
 
 LENGTH_RULES = Rulebook[Screening]()
@@ -20,28 +20,18 @@ _FEWEST_IN_AN_EVENT = 5
 MANY_WRONG = 0.01
 
 
-def _trusted(seen: Screening) -> tuple[np.ndarray, np.ndarray] | None:
-    """Each release's length, and its fish unless an earlier rule doubts it. None if no lengths."""
-    releases = seen.records.releases
-    if "length" not in releases:
-        return None
-    lengths = releases["length"].to_numpy(float)
-    fish = np.where(np.isnan(lengths) | seen.doubted_releases(), 0.0, releases["count"])
-    return (lengths, fish) if fish.any() else None
-
-
 @LENGTH_RULES.rule("length codes", "a length such as 999 looks like a code for a missing value")
 def length_codes(seen: Screening) -> Finding | None:
     # An assessment's lengths are the middles of bins.
-    if seen.records.corrected or (measured := _trusted(seen)) is None:
+    if seen.records.corrected or (measured := seen.trusted_lengths()) is None:
         return None
-    values, fish = tally(*measured)
+    values, fish = measured.tally
     is_code = _are_codes(values, fish)
     if not is_code.any():
         return passed("No length looks like a code for a missing value.")
     codes, coded, unit = values[is_code], fish[is_code].sum(), seen.records.length_unit or "cm"
     written = " or ".join(f"{code / CM_PER_UNIT[unit]:g}" for code in codes)
-    place = seen.doubt(length_codes, "releases", np.isin(measured[0], codes))
+    place = seen.doubt(length_codes, "releases", np.isin(measured.lengths, codes))
     return found(
         f"{coded:,.0f} fish have the length {written}, which looks like a code for a missing "
         f"value: {place}.",
@@ -69,9 +59,9 @@ def _are_codes(values: np.ndarray, fish: np.ndarray) -> np.ndarray:
 
 @LENGTH_RULES.rule("length unit", "the median length is over 300 cm")
 def length_unit(seen: Screening) -> Finding | None:
-    if (measured := _trusted(seen)) is None:
+    if (measured := seen.trusted_lengths()) is None:
         return None
-    median = quantiles(*tally(*measured), [0.5])[0]
+    median = quantiles(*measured.tally, [0.5])[0]
     said = f"The median length at release is {median:.4g} cm."
     if median <= _LONGEST_MEDIAN:
         return passed(said)
@@ -83,11 +73,15 @@ def length_unit(seen: Screening) -> Finding | None:
 @LENGTH_RULES.rule("events in another unit", "some events' lengths look like another unit")
 def events_in_another_unit(seen: Screening) -> Finding | None:
     records = seen.records
-    if "event" not in records.releases or records.corrected or not (measured := _trusted(seen)):
+    if (
+        "event" not in records.releases
+        or records.corrected
+        or not (measured := seen.trusted_lengths())
+    ):
         return None
-    (lengths, fish), events = measured, records.releases["event"].array
+    lengths, fish, events = measured.lengths, measured.fish, records.releases["event"].array
     group, count = np.where(fish > 0, events.codes.astype(np.intp) + 1, 0), len(events.categories)
-    logs, median = np.log(np.where(fish > 0, lengths, 1)), quantiles(*tally(*measured), [0.5])[0]
+    logs, median = np.log(np.where(fish > 0, lengths, 1)), quantiles(*measured.tally, [0.5])[0]
     rows = np.bincount(group, minlength=count + 1)[1:]
     with np.errstate(invalid="ignore", divide="ignore"):
         mean, square = (np.bincount(group, x, count + 1)[1:] / rows for x in (logs, logs * logs))
@@ -130,9 +124,9 @@ def _in_inches(typical: np.ndarray, spread: np.ndarray, judged: np.ndarray) -> n
 
 @LENGTH_RULES.rule("odd lengths", "some lengths are far from the rest; it fails at 1% of the fish")
 def odd_lengths(seen: Screening) -> Finding | None:
-    if (measured := _trusted(seen)) is None:
+    if (measured := seen.trusted_lengths()) is None:
         return None
-    (lengths, each), (values, fish) = measured, tally(*measured)
+    lengths, each, (values, fish) = measured.lengths, measured.fish, measured.tally
     median = quantiles(values, fish, [0.5])[0]
     middle = (values > median / 4) & (values < median * 4)
     small, large = quantiles(values[middle], fish[middle], [0.05, 0.95])

@@ -29,11 +29,24 @@ class Window:
 
 
 @dataclass(frozen=True, eq=False)
+class Lengths:
+    # For each release. It has no fish here if its length is missing or in doubt.
+    lengths: np.ndarray
+    fish: np.ndarray
+
+    @cached_property
+    def tally(self) -> tuple[np.ndarray, np.ndarray]:
+        return tally(self.lengths, self.fish)
+
+
+@dataclass(frozen=True, eq=False)
 class Screening:
     records: TagRecords
     window: Window = Window()
     # By rule: "releases" or "returns", and a mask over the rows that it doubts.
     doubted: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
+    # By how many rules had doubts when they were asked for, since most files raise none.
+    _lengths: dict[int, Lengths] = field(default_factory=dict)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -58,6 +71,17 @@ class Screening:
         """Those that a rule has already spoken of, since one cause gets one message."""
         masks = [rows for table, rows in self.doubted.values() if table == "releases"]
         return np.any([np.zeros(len(self.records.releases), bool), *masks], axis=0)
+
+    def trusted_lengths(self) -> Lengths | None:
+        """Those at release that no rule has doubted so far, if there are any."""
+        releases, doubts = self.records.releases, len(self.doubted)
+        if "length" not in releases:
+            return None
+        if doubts not in self._lengths:
+            lengths = releases["length"].to_numpy(float)
+            fish = np.where(np.isnan(lengths) | self.doubted_releases(), 0.0, releases["count"])
+            self._lengths[doubts] = Lengths(lengths, fish)
+        return self._lengths[doubts] if self._lengths[doubts].fish.any() else None
 
     def rows_in_doubt(self) -> pd.DataFrame:
         """The `table`, `row` and `check` of each."""

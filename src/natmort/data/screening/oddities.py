@@ -8,9 +8,9 @@ from natmort.data.screening.summary import by_event, returns_per_release
 from natmort.inference.rules import Finding, Rulebook, listing, passed
 
 EVENT_RULES = Rulebook[Screening]()
-_NAMED_FACTORS = ("programme", "region", "species", "sex", "tag_type", "tagger", "fishery")
 # A reporting rate or a tag loss may go by these, and a second spelling would miss its own.
 _WITH_RATES = ("programme", "tag_type", "fishery")
+_NAMED_FACTORS = (*_WITH_RATES, "region", "recapture_region", "species", "sex", "tagger")
 _SILENT_FROM = 20
 _FIRST_YEAR, _BY_CHANCE = 11 / 12, 1e-6
 
