@@ -95,7 +95,7 @@ def test_a_fits_own_f_serves_where_nothing_else_does(by_size):
     fit = replace(by_size(log_sd=0), _gives={"f": f.to_json()})
     result = natmort.impact(fit, **LIFE)
     same(result, natmort.impact(fit, selectivity="knife-edge:length=30", f=0.4, **LIFE))
-    assert "from the fit" in said(result)["current F"]
+    assert "from the result" in said(result)["current F"]
 
 
 def test_growths_error_reaches_the_reference_points():

@@ -146,3 +146,30 @@ def test_a_file_cut_anywhere_is_named_or_gives_the_same(tmp_path):
             assert read_assessment(ini).contents.steepness in (None, whole.steepness)
         except InputError as error:
             assert "x.ini" in str(error)
+
+
+def test_a_script_or_a_report_that_is_cut_short_is_named(tmp_path):
+    MadeUpMfcl("lorenzen").write(tmp_path)
+    script = (tmp_path / "doitall").read_text()
+    (tmp_path / "doitall").write_text(script[: script.index("2 109")])
+    assert (
+        "doitall is cut short" in failed(natmort.export(0.5, assessment=tmp_path))["row-5"].message
+    )
+    (tmp_path / "doitall").write_text(script.replace("2 109 3", ""), encoding="utf-16")
+    (tmp_path / "empty.sh").touch()
+    write_par(tmp_path)
+    write_report(tmp_path, np.linspace(30, 85, 12))
+    report = tmp_path / "plot-03.par.rep"
+    report.write_text(report.read_text()[:-200])
+    prior = natmort.prior(max_age=9, assessment=tmp_path)
+    assert "plot-03.par.rep is cut short" in failed(prior)["assessment"].message
+
+
+def test_sections_that_need_a_flag_which_no_file_shows_are_doubted(tmp_path):
+    ini = MadeUpMfcl().write(tmp_path)
+    ini.write_text(ini.read_text().replace("0.01 0.1 0.5 1", "1 1 1 1"))
+    assert not read_assessment(ini).contents.doubts
+    (tmp_path / "doitall").unlink()
+    doubts = read_assessment(ini).contents.doubts
+    assert "parest flag 173" in doubts["growth"]
+    assert "age flag 188" in doubts["maturity"]

@@ -130,6 +130,7 @@ def test_a_table_has_intervals_covariance_and_marks(by_size):
     assert table["flag"].tolist() == ["few returns"] * 2 + [""] * 2 + ["beyond the data"]
     assert table["upper"].tolist() == pytest.approx(table["m"] * np.exp(0.196), rel=1e-4)
     assert export.covariance[0] == pytest.approx([0.01, 0.01, 0.0025, 0.0025, 0.0025], rel=1e-3)
+    assert export.tables["covariance"].frame["age_2"][0] == pytest.approx(0.0025, rel=1e-3)
     again = natmort.export(table, to="table", ages="1:3:0.5").estimates
     assert again["estimate"].tolist() == pytest.approx(table["m"].tolist())
 

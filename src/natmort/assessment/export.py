@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from natmort.assessment import export_rules, growth_rules, mfcl_row_5, ss3_rules
 from natmort.assessment import export_wording as wording
@@ -83,10 +84,14 @@ def export_m(given: ExportSettings) -> Result:
         *judge(_ageing(growth, scenario, handover), growth_rules.RULES).checks,
         *_of_the_inputs(settings, source, growth, assessment),
     )
+    covariance = covariance_of(scenario, handover.classes, estimates) if by_age else None
+    if program == "table" and covariance is not None:
+        title = "Covariance of M per year, with a row and a column for each row of the table"
+        tables["covariance"] = Table(title, pd.DataFrame(covariance, columns=_labels(estimates)))
     return Result(
         command="export",
         estimates=estimates,
-        covariance=covariance_of(scenario, handover.classes, estimates) if by_age else None,
+        covariance=covariance,
         checks=checks,
         converged=source.origin.converged,
         findings=wording.findings(settings, scenario, handover, checks),
@@ -162,7 +167,9 @@ def _ageing(growth: SizeToAge, scenario: Scenario, handover: Handover) -> growth
         remedy = again if scenario.adult else changing("Give {}.", growth=str(into))
         ages = handover.classes.points.mean(axis=1)
         pairings = [growth_rules.Pairing(scenario.label, curve, handover.growth, ages, remedy)]
-    return growth_rules.Ageing([growth.source], growth.used and growth.used.curve, pairings)
+    return growth_rules.Ageing(
+        [growth.source], growth.used.curve if growth.used else None, pairings
+    )
 
 
 def _of_the_inputs(
@@ -178,6 +185,11 @@ def _of_the_inputs(
         assessment = replace(assessment, taken=taken)
     own = assessment.checks if assessment else ()
     return list(dict.fromkeys([*own, *growth.doubts, *source.origin.doubts]))
+
+
+def _labels(estimates: pd.DataFrame) -> list[str]:
+    sexes = estimates.get("sex", ["age"] * len(estimates))
+    return [f"{sex}_{age:g}" for sex, age in zip(sexes, estimates["age"], strict=True)]
 
 
 def _text(program: str, handover: Handover, checks: tuple[Check, ...]) -> str:

@@ -197,7 +197,7 @@ def _of_fit(settings: ImpactSettings, growth: GrowthCurve, where: Where) -> Fish
             rates = [own.at(ages) * (ages >= (own.covered or (0,))[0]) for own in schedules]
             return np.asarray(np.mean(rates, axis=0)[None])
 
-        schedule, whose = next(iter(first.by_sex.values())), f"from the fit {f.name}"
+        schedule, whose = next(iter(first.by_sex.values())), f"from the result {f.name}"
         breaks = np.r_[schedule.breaks, (schedule.covered or (0,))[0]]
         return Fishing(
             (ONLY_FISHERY,),

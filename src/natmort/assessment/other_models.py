@@ -31,8 +31,8 @@ def export_table(settings: ExportSettings, scenario: Scenario, _: GrowthCurve | 
     every = [text.removeprefix("CAUTION ") for text in cautions(scenario, rows[:0])]
     table["flag"] = ["; ".join(filter(None, [flag, *every])) for flag in table["flag"]]
     finding = (
-        "M per year, as the mean from each age to the next, with its 95% interval. The covariance "
-        "between the rows is saved with them."
+        "M per year, as the mean from each age to the next, with its 95% interval. With --out, "
+        "it is saved as m-at-age.csv, and any covariance between its rows as covariance.csv."
     )
     lines = table.to_csv(index=False, float_format="%.6g").splitlines()
     return Handover(rows, lines, finding, classes, notes=_notes(settings))

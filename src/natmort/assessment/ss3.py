@@ -77,7 +77,7 @@ def export_ss3(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
         settings={"data": str(model.found_data)} if model.found_data else {},
         assumptions=tuple(_assumptions(settings, model)) if by_age or model.scale != 1 else (),
         used=used if all(check.passed for check in of_run) else None,
-        is_whole=model.control is None or model.control.is_whole,
+        is_whole=model.control is None or model.control.file.ends_in_999,
         growth=model.growth,
         step=model.step,
     )

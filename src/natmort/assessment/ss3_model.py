@@ -82,7 +82,7 @@ def read_model(settings: ExportSettings, scenario: Scenario, curve: GrowthCurve 
         [FEMALE, MALE] if two_sexes else [BOTH],
         ages_known=bool(count or settings.ages),
         step_known=bool(months) or control is None,
-        step=dimensions and _step_of(dimensions),
+        step=_step_of(dimensions) if dimensions else None,
     )
     if control and dimensions and dimensions.real_step == model.classes.step and not settings.ages:
         with suppress(InputError, NotUnderstood):

@@ -27,6 +27,7 @@ def as_parameter(levels: list[Level], model: Model, shape: Shape) -> Handover:
     curve = f" of its Lorenzen curve (natM_type {shape.m_type})" if shape.ages else ""
     finding = f"{kind} for Stock Synthesis, on {shape.meaning}{curve}, {model.unit}."
     control = model.control
+    notes: tuple[str, ...]
     name = "Lorenzen" if shape.ages else "one parameter"
     heading = [f"{shape.m_type} #_natM_type: {name}", *shape.setup]
     if control is None:

@@ -123,7 +123,7 @@ class Assessment:
         curve = self.take(part)
         if part == "growth" and curve:
             curves = self._lengths if exact else curve
-            curve = curves.get(sex) or next(iter(curves.values()))
+            curve = curves.get(sex or BOTH) or next(iter(curves.values()))
         if isinstance(curve, TabledMaturity) and not exact:
             curve = replace(curve, shares=tuple(np.maximum.accumulate(curve.shares).tolist()))
         return None if curve is None else str(curve.text)

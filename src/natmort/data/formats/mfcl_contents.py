@@ -1,6 +1,7 @@
 """A MULTIFAN-CL model as it would run: each quantity from the section that its flags select."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from natmort.biology.sexes import BOTH
 from natmort.biology.weight import PowerWeight
 from natmort.data.formats.mfcl_files import ModelFolder
 from natmort.data.formats.mfcl_fishing import Report, fitted_selectivity, with_catches
-from natmort.data.formats.mfcl_maturity import BY_LENGTH, goes_by_length, maturity_at_age
+from natmort.data.formats.mfcl_maturity import (
+    BY_LENGTH,
+    doubt_about_maturity,
+    goes_by_length,
+    maturity_at_age,
+)
 from natmort.data.formats.mfcl_parameters import (
     GROWTH_FLAGS,
     M_FLAGS,
@@ -62,9 +68,7 @@ def read_mfcl_contents(
     own.refuse_if_cut()
     if "m" in parts.values and own.flags.get(M_FORM) is None and own.m_form() != SCALAR:
         parts.sources["m"] += ", row 5 of age_pars"
-    report = Report(Parameters(ModelFile.read(folder.report))) if fitted and folder.report else None
-    if report:
-        _add_report(parts, report, starts, step)
+    report = _add_report(parts, folder.report, starts, step) if fitted and folder.report else None
     _add_biology(parts, own, folder, source, starts)
     if is_fitted:
         _add_fishing(parts, own, folder, report, step)
@@ -81,9 +85,14 @@ def read_mfcl_contents(
             parts.doubt(
                 part, "With no .frq file to show them, fishing periods were taken as quarters."
             )
+    for part, find in ("growth", Parameters.doubt_about_growth), ("maturity", doubt_about_maturity):
+        if part in parts.values and (doubt := find(own)):
+            parts.doubt(part, doubt)
     for part, keys in _DECIDING.items():
         if doubt := own.flags.doubt_about(keys):
             parts.doubt(part, doubt)
+    if not own.is_whole:
+        parts.cut_short(path.name, "growth", "maturity", "weight", "steepness")
     return parts.contents("mfcl", folder.ini, step, starts + (step - (period or step)) / 2)
 
 
@@ -99,15 +108,16 @@ def _with_step(folder: ModelFolder, name: str, year_months: float | None) -> tup
     return Parts({"step": "assumed, with no .frq file"}, doubts={"step": doubt}), QUARTER
 
 
-def _add_report(parts: Parts, report: Report, starts: np.ndarray, step: float) -> None:
+def _add_report(parts: Parts, path: Path, starts: np.ndarray, step: float) -> Report | None:
     """It is held against what natmort works out, and stands in for what it cannot."""
-    count, source = len(starts), f"fitted, from {report.name}"
+    count, source = len(starts), f"fitted, from {path.name}"
     try:
+        report = Report.read(path)
         lengths = report.by_age("mean lengths at age", count)[0]
         m = report.by_age("natural mortality at age", count)[0] / step
-    except NotUnderstood as part:
-        parts.doubt("m", f"natmort cannot check its M against {part}.")
-        return
+    except (NotUnderstood, InputError) as error:
+        parts.doubt("m", f"The model's report was not used: {str(error).partition(';')[0]}.")
+        return None
     numbers = np.arange(1, count + 1)
     if "growth" in parts.values:
         ours = parts.values["growth"][BOTH].length_at(starts)
@@ -120,6 +130,7 @@ def _add_report(parts: Parts, report: Report, starts: np.ndarray, step: float) -
         parts.comparisons.append(Comparison("m", report.name, numbers, ours, m, _ROUNDING / step))
     elif m.min() > 0:
         parts.add("m", source, lambda: {BOTH: m})
+    return report
 
 
 def _add_biology(

@@ -10,7 +10,7 @@ from natmort.data.formats.mfcl_flags import Flags, FlagSource, is_script, script
 from natmort.data.formats.mfcl_frq import Frq
 from natmort.data.formats.mfcl_parameters import STEPS_A_YEAR, Parameters
 from natmort.data.formats.model_contents import NotUnderstood
-from natmort.data.formats.model_file import ModelFile, files_in
+from natmort.data.formats.model_file import ModelFile, files_in, plain_text
 from natmort.errors import InputError
 
 SUFFIXES = (".ini", ".par", ".frq", ".tag", ".rep")
@@ -70,7 +70,9 @@ class ModelFolder:
         """The last .par file, unless it is the first, which is only a copy of the .ini file."""
         if self.par is None or _phase(self.par) == 0:
             return None
-        return Parameters(ModelFile.read(self.par))
+        fitted = Parameters(ModelFile.read(self.par))
+        fitted.refuse_if_cut()
+        return fitted
 
     @cached_property
     def report(self) -> Path | None:
@@ -119,10 +121,9 @@ class ModelFolder:
         others |= {name.removesuffix(".ini") + ".frq" for name in others}
         found = []
         for path in filter(is_script, self.files):
-            file = ModelFile.read(path)
-            if others.isdisjoint("".join(file.lines).lower().split()):
-                found.append(script_flags(file, self._by_name))
-        return found
+            if others.isdisjoint((text := plain_text(path)).lower().split()):
+                found.append(script_flags(path.name, text, self._by_name))
+        return [script for script in found if script.values]
 
     @cached_property
     def _by_name(self) -> dict[str, Path]:

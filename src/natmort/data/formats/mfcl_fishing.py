@@ -1,6 +1,7 @@
 """Selectivity and recent fishing in a fitted MULTIFAN-CL model, and its `plot.rep` report."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from natmort.data.formats.model_contents import (
     NotUnderstood,
     RecentFishing,
 )
+from natmort.data.formats.model_file import CutShort, ModelFile, plain_text
 
 # Fish flags.
 _LAST_CLASS, _SCALE, _FORM, _NODES, _BLOCKS, _SEASONS, _UNCAUGHT = 3, 26, 57, 61, 71, 74, 75
@@ -21,6 +23,7 @@ _INDEX = 92
 _LOGISTIC, _SPLINE = 1, 3
 _BY_AGE, _BY_BIN = 0, 3
 _CATCH_CONDITIONED, _CURRENT, _NOT_CURRENT = (AGE, 92), (AGE, 148), (AGE, 155)
+_TOTAL_F = r"fishing mortality by age class \(across\) and year"
 _MULTIPLIER = "f multiplier at msy"
 
 
@@ -30,6 +33,16 @@ class Report:
 
     sections: Parameters
 
+    @classmethod
+    def read(cls, path: Path) -> "Report":
+        sections = Parameters(ModelFile.of(path.name, plain_text(path)))
+        # In a whole report, others follow the last section that natmort needs.
+        found = sections.headings(_TOTAL_F)
+        rows = sections.file.filled_lines(found[0], most=1) if found else []
+        if not rows or not any("#" in line for line in sections.file.lines[rows[0] :]):
+            raise CutShort(path.name, "the end of its fishing mortality")
+        return cls(sections)
+
     @property
     def name(self) -> str:
         return self.sections.file.name
@@ -38,7 +51,7 @@ class Report:
         """[row, age class]"""
         rows = self.sections.section(heading)
         if rows.shape[1] != n_ages:
-            raise NotUnderstood(f"{self.name}, whose age classes are not those of the model")
+            raise NotUnderstood(f"{self.name} has other age classes than the model")
         return rows
 
     def selectivity(self, own: Parameters) -> FittedSelectivity:
@@ -48,7 +61,7 @@ class Report:
 
     def fishing(self, own: Parameters, step: float) -> RecentFishing:
         """Over the steps that the model itself takes as current, if it names them."""
-        rows = self.by_age(r"fishing mortality by age class \(across\) and year", own.n_ages)
+        rows = self.by_age(_TOTAL_F, own.n_ages)
         last, skipped = own.flags[_CURRENT], own.flags[_NOT_CURRENT]
         found = RecentFishing()
         if 0 <= skipped < last <= len(rows):
@@ -69,7 +82,9 @@ def fitted_selectivity(own: Parameters, frq: Frq | None) -> FittedSelectivity:
     curves = np.repeat(np.arange(1, count + 1), np.prod(_curves_of(own, count), axis=0))
     if len(curves) != len(nodes):
         raise NotUnderstood(f"the rows of fishery selectivity in {own.file.name}")
-    rows = [_curve(own, -fishery, row, frq) for fishery, row in zip(curves, nodes, strict=True)]
+    rows = [
+        _curve(own, -int(fishery), row, frq) for fishery, row in zip(curves, nodes, strict=True)
+    ]
     return _latest(own, np.array(rows), count)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from natmort.data.formats.model_file import ModelFile
+from natmort.data.formats.model_file import plain_text
 
 # A flag is known by its kind and its number, as in a script. The kind of fishery f is -f, and that
 # of release group g is EVERY_GROUP - g.
@@ -26,6 +26,7 @@ class FlagSource:
     values: Mapping[Key, int | None]
     # Whether a flag that it leaves out is 0: in a .par file, or a script that starts afresh.
     is_whole: bool
+    is_cut: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Flags:
 
     def doubt_about(self, keys: Iterable[Key]) -> str | None:
         """Of the first of these flags on which the files disagree, or that none makes plain."""
+        if self.sources and self.sources[0].is_cut:
+            return (
+                f"{self.sources[0].name} is cut short in a list of flags, so some may be missing."
+            )
         for key in keys:
             said = self._said(key)
             known = [(name, value) for name, value in said if value is not None]
@@ -88,10 +93,10 @@ def is_script(path: Path) -> bool:
     return "doitall" in path.name.lower() or path.suffix.lower() in endings
 
 
-def script_flags(file: ModelFile, beside: Mapping[str, Path]) -> FlagSource:
+def script_flags(name: str, text: str, beside: Mapping[str, Path]) -> FlagSource:
     """The last value of each flag. `beside` has the folder's files, by lower-case name."""
     values: dict[Key, int | None] = {}
-    lines = _commands(file)
+    lines = _commands(text)
     for kind, number, value in _triplets(lines, beside):
         if kind in (EVERY_FISHERY, EVERY_GROUP):
             values = {
@@ -101,13 +106,15 @@ def script_flags(file: ModelFile, beside: Mapping[str, Path]) -> FlagSource:
             }
         # Fisheries may also be numbered from -1000.
         values[kind - EVERY_FISHERY if EVERY_GROUP < kind < EVERY_FISHERY else kind, number] = value
-    return FlagSource(file.name, values, any("-makepar" in words for words in lines))
+    starts_afresh = bool(values) and any("-makepar" in words for words in lines)
+    # Each list of flags ends at the word that follows its <<.
+    ends = re.findall(r"<<-?\s*['\"]?(\w+)", "\n".join(map(" ".join, lines)))
+    return FlagSource(name, values, starts_afresh, is_cut=bool(ends) and ends[-1:] not in lines)
 
 
-def _commands(file: ModelFile) -> list[list[str]]:
-    text = "".join(line.partition("#")[0].rstrip() + "\n" for line in file.lines)
-    joined = re.sub(r"[\\^`]\n", " ", text.lstrip("\ufeff"))
-    return [line.split() for line in joined.splitlines()]
+def _commands(text: str) -> list[list[str]]:
+    bare = "".join(line.partition("#")[0].rstrip() + "\n" for line in text.splitlines())
+    return [line.split() for line in re.sub(r"[\\^`]\n", " ", bare).splitlines()]
 
 
 def _triplets(
@@ -116,7 +123,7 @@ def _triplets(
     """From lines of their own, from after -switch, and from a file that -file names."""
     for words in lines:
         if "-file" in words[:-1] and (path := beside.get(words[words.index("-file") + 1].lower())):
-            yield from _triplets(_commands(ModelFile.read(path)), {})
+            yield from _triplets(_commands(plain_text(path)), {})
         if "-switch" in words[:-1]:
             count, *rest = words[words.index("-switch") + 1 :]
             words = rest[: 3 * int(count)] if count.isdigit() else rest

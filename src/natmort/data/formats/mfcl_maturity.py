@@ -26,6 +26,16 @@ def maturity_at_age(own: Parameters, bins: np.ndarray | None) -> np.ndarray:
     return np.minimum(shares, 1.0) if shares.max() < 1.1 else shares
 
 
+def doubt_about_maturity(own: Parameters) -> str | None:
+    """A row with one value for every age is a dummy."""
+    if own.flags.get(BY_LENGTH) is not None or np.ptp(maturity_at_age(own, None)):
+        return None
+    return (
+        f"Maturity in {own.file.name} is the same at every age. The model may take it from length "
+        "instead, but no .par file or script shows age flag 188."
+    )
+
+
 def from_length(own: Parameters, bins: np.ndarray | None) -> np.ndarray:
     form = own.flags[BY_LENGTH]
     if bins is None or len(bins) < 2:

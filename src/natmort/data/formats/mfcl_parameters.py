@@ -55,7 +55,7 @@ class Parameters:
         """Of a .par file."""
         rows = {PAREST: self.section("parest_flags")[0], AGE: self.section("age flags")[0]}
         for name, before in ("fish flags", 0), ("tag flags", EVERY_GROUP):
-            own = self.section(name) if self.headings(name) else []
+            own = self.section(name) if self.headings(name) else np.empty(0)
             rows |= {before - number: row for number, row in enumerate(own, 1)}
         values = {(kind, n): int(flag) for kind in rows for n, flag in enumerate(rows[kind], 1)}
         return FlagSource(self.file.name, values, is_whole=True)
@@ -139,6 +139,23 @@ class Parameters:
             return schnute(first, last, step, step * self.n_ages, k / step, power)
         linf = first + (last - first) / -math.expm1(-k * (self.n_ages - 1))
         return VonBertalanffy(linf, k / step).through(step, first)
+
+    def doubt_about_growth(self) -> str | None:
+        """The file shows that it is run with a flag which no other file gives."""
+        if (
+            self.flags.get(_OFF_THE_CURVE) is None
+            and self.headings("age_pars")
+            and self.row(3).any()
+        ):
+            part, key = "offsets of length in row 3 of age_pars", _OFF_THE_CURVE
+        elif self.flags.get(_RICHARDS) is None and self._richards():
+            part, key = "a Richards parameter", _RICHARDS
+        else:
+            return None
+        return (
+            f"{self.file.name} has {part}, which natmort left out, since no .par file or script "
+            f"shows {name_of(key)}."
+        )
 
     def growth_parameters(self) -> tuple[float, float, float]:
         reader = self.after("von Bertalanffy parameters")

@@ -153,6 +153,10 @@ class Parts:
         except InputError as error:
             self.missing.setdefault(name, str(error).partition(";")[0])
 
+    def cut_short(self, file: str, *names: str) -> None:
+        """Give that as the cause, for each of these parts that could not be read."""
+        self.missing |= {name: f"{file} is cut short" for name in names if name not in self.values}
+
     def doubt(self, name: str, why: str) -> None:
         self.doubts[name] = f"{self.doubts.get(name, '')} {why}".strip()
 

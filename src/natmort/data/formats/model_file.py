@@ -11,7 +11,7 @@ from typing import Any
 from natmort.data.files.number_stream import words_of
 from natmort.data.files.opening import open_file
 from natmort.errors import InputError
-from natmort.inference.ledger import locate
+from natmort.inference.ledger import locate, read_bytes
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
@@ -30,6 +30,14 @@ def files_in(folder: Path) -> list[Path]:
         return sorted(folder / path.name for path in locate(folder).iterdir() if path.is_file())
     except OSError as error:
         raise InputError(f"{folder} cannot be opened: {error.strerror}") from None
+
+
+def plain_text(path: Path) -> str:
+    """Of a script or a model's output, which is never written back: however it was saved."""
+    content = read_bytes(path)
+    is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\t", " ")
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,12 @@ class ModelFile:
             for line in (range(len(self.lines)) if among is None else among)
             if "#" in self.lines[line] and search(self.lines[line].partition("#")[2])
         ]
+
+    @property
+    def ends_in_999(self) -> bool:
+        """As a whole Stock Synthesis file does, though a note or a word may follow."""
+        last = islice(filter(None, map(self.words, reversed(range(len(self.lines))))), 20)
+        return any(words[-1] == "999" and len(words) < 5 for words in last)
 
     def fault(self, line: int, cause: str) -> InputError:
         return InputError(

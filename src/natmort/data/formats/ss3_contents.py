@@ -62,11 +62,13 @@ def read_ss3_contents(
         parts.add("selectivity", _REPORTED, report.selectivity)
         parts.add("fishing", _REPORTED, report.fishing)
     parts.add("areas", f"from {data.name}", lambda: _areas(dimensions))
-    if tags := tag_settings(data.name, "".join(data.lines)):
+    if tags := tag_settings(data.name, "\n".join(line.rstrip() for line in data.lines)):
         parts.add("tag_file", f"from {data.name}", lambda: data_path)
         season = step / len(dimensions.season_months)
         parts.add("mixing", f"from {data.name}", lambda: np.array([tags[1] * season]))
         _add_tag_parameters(parts, given, tags[0], dimensions)
+    if not data.ends_in_999:
+        parts.cut_short(data.name, "m", "areas", "tag_file", "mixing", "reporting")
     return parts.contents("ss3", path, step, (np.arange(control.n_ages) + 0.5) * step)
 
 
@@ -173,6 +175,9 @@ def _add_tag_parameters(parts: Parts, file: ModelFile, groups: int, dimensions: 
         tags = read_tag_parameters(file, groups, len(dimensions.fishing))
     except NotUnderstood as why:
         parts.missing["reporting"] = f"in {file.name}, {why}"
+        if not file.ends_in_999:
+            parts.cut_short(file.name, "reporting")
+            parts.doubt("shedding", f"{file.name} is cut short before any tag loss that it has.")
         return
     parts.add("reporting", f"priors and fixed rates in {file.name}", lambda: tags.reporting)
     if tags.reporting_decays:

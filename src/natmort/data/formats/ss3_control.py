@@ -108,10 +108,6 @@ class Control:
         """Whether weight and maturity at age come from wtatage.ss."""
         return bool(Reader(self.file).take(1, "the wtatage switch")[0])
 
-    @property
-    def is_whole(self) -> bool:
-        return any(self.file.words(line)[-1] == "999" for line in self.file.filled_lines()[-3:])
-
     @cached_property
     def biology(self) -> Biology:
         reader = Reader(self.file, max([self.type_line, *self.setup_lines]) + 1)

@@ -53,13 +53,17 @@ class Report:
     def parameters(self) -> list[tuple[str, str]]:
         """The label and the value of each, in the order of the control file."""
         section = self._section("PARAMETERS")
-        return re.findall(r"(?m)^\d+ (\S+) +(-?[\d.]+(?:e[-+]?\d+)?) ", section)
+        return re.findall(r"(?m)^ *\d+ +(\S+) +(-?[\d.]+(?:e[-+]?\d+)?) ", section)
 
     def selectivity(self) -> FittedSelectivity:
         """By size and age together, as the mean over the seasons, sexes and morphs."""
         dimensions, ages = self.dimensions, self._ages
         columns = ["Factor", "Fleet", "Yr", "Seas", "Sex", "Morph", "Label", *ages]
-        table = _frame(re.findall(r"(?m)^Asel2 .*", self.text), columns)
+        lines = re.findall(r"(?m)^ *Asel2 .*", self.text)
+        # An empty line follows each whole table.
+        if lines and not re.search(r"\n *\n", self.text[self.text.rindex(lines[-1]) :]):
+            raise NotUnderstood(f"selectivity from {NAME}, which is cut short")
+        table = _frame(lines, columns)
         table = table[table["Fleet"].isin(dimensions.fishing) & table["Yr"].isin(dimensions.years)]
         rows = table.groupby(["Fleet", "Yr"])[ages].mean()
         rows = rows[rows.max(axis=1) > 0]
@@ -80,7 +84,7 @@ class Report:
         step, ages = self.dimensions.real_step, self._ages
         recent = self.dimensions.years[-round(RECENT_YEARS / step) :]
         unfished, fished = (
-            table[table["Yr"].isin(recent)][ages].mean().ffill().to_numpy()
+            table.groupby("Yr")[ages].mean().reindex(recent).mean(skipna=False).ffill().to_numpy()
             for table in (self._needed(f"Z_AT_AGE_Annual_{number}", "Yr") for number in (1, 2))
         )
         if not np.isfinite(total := np.maximum(fished - unfished, 0) / step).all():
@@ -102,7 +106,7 @@ class Report:
 
     def _section(self, heading: str) -> str:
         """From a heading to the next empty line."""
-        found = re.search(rf"\n{heading}.*\n((?:.*\S.*\n)+)", self.text)
+        found = re.search(rf"\n *{heading}.*\n((?:.*\S.*\n)+)", self.text)
         return found[1] if found else ""
 
     def _table(self, heading: str, column: str, *, by_age: bool = True) -> pd.DataFrame | None:
@@ -110,7 +114,7 @@ class Report:
         header = next((line.split() for line in lines if column in line.split()), [])
         if not header or (by_age and header[-len(self._ages) :] != self._ages):
             return None
-        return _frame([line for line in lines if line[0].isdigit()], header)
+        return _frame([line for line in lines if line.lstrip()[0].isdigit()], header)
 
     def _needed(self, heading: str, column: str, *, by_age: bool = True) -> pd.DataFrame:
         table = self._table(heading, column, by_age=by_age)

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from natmort.data.formats import ss3_report
 from natmort.data.formats.model_contents import NotUnderstood
-from natmort.data.formats.model_file import ModelFile, Reader
+from natmort.data.formats.model_file import ModelFile, Reader, plain_text
 from natmort.data.formats.ss3_control import FIELDS, Control, read_control
 from natmort.data.formats.ss3_dimensions import Dimensions
 from natmort.data.formats.ss3_files import FITTED, beside, starter_of
 from natmort.data.formats.ss3_report import Report
 from natmort.errors import InputError
-from natmort.inference.ledger import read_bytes
 
 _OF_BIOLOGY = re.compile(r"MGparm\[\d+\]:\s*(\S+)")
 _STEEPNESS = re.compile(r"SR_?parm\[2\]:\s*(\S+)")
@@ -61,7 +60,7 @@ def best_values(path: Path, given: Control, report: Report | None, *, fitted: bo
     reads_par = starter is not None and starter.reads_par
     names = ("ss3.par", "ss.par") if report or reads_par else ()
     if par := next(filter(None, (beside(path, name) for name in names)), None):
-        text = read_bytes(par).decode("latin-1")
+        text = plain_text(par)
         if len(values := _OF_BIOLOGY.findall(text)) >= len(given.parameters):
             return _with(given, values, _STEEPNESS.findall(text), par.name)
     if report and len(labelled := report.parameters()) >= len(given.parameters):
@@ -88,7 +87,7 @@ def _output(path: Path, name: str) -> str | None:
     """The text of one of a run's output files, unless it is of another control file."""
     if (found := beside(path, name)) is None:
         return None
-    text = read_bytes(found).decode("latin-1")
+    text = plain_text(found)
     heading = re.search(r"(?:data_and_control_files|Control_File):(.*)", text[:10_000])
     named = heading[1].lower().split()[-1:] if heading else []
     # A control file may have been renamed since its run.
