@@ -68,17 +68,18 @@ def _effect_on_m(study: Study) -> list[str]:
         return float(own[late] / own[early])
 
     change = ratio(exposure.logs)
-    said = (
-        f"After {12 * times[late]:.2g} months, an event's fish meet {change:.2g} times the fishing "
-        f"that they met after {12 * times[early]:.2g}."
-    )
-    if abs(np.log(change)) > 0.1:
-        said += f" A fit without places takes that for a {'higher' if change < 1 else 'lower'} M."
+    said = f"After {12 * times[late]:.2g} months, an event's fish meet "
+    before = f"that they met after {12 * times[early]:.2g}."
+    if abs(np.log(change)) < 0.1:
+        said += f"about the fishing {before}"
+    else:
+        way = "higher" if change < 1 else "lower"
+        said += f"{change:.2g} times the fishing {before} A fit may take that for a {way} M."
     found = [f"{said} 'natmort fit --movement DIR' gives M with these exposures."]
     if study.in_default_sea is not None:
         found.append(
-            f"In the sea of the tags alone it is {ratio(study.in_default_sea.exposure.logs):.2g} "
-            "times. The tags can hardly tell the two seas apart, so the fit shows M under both."
+            f"In the tags' own sea they meet {ratio(study.in_default_sea.exposure.logs):.2g}"
+            " times as much. Tags can hardly tell the two seas apart, so a fit shows both."
         )
     return found
 

@@ -28,7 +28,7 @@ def figures(result: Result) -> list[Plate]:
     exposure = Plate(
         "exposure",
         "The fishing that each event's living fish meet, as a factor on the mean of all tagged "
-        "fish. A fit without places takes a fall for deaths. The thick line is the median event.",
+        "fish. A fit without places may take a fall for deaths. The thick line is the median.",
         partial(_exposure, result),
     )
     measured = "Mean distance from release, between the middles of squares,"
