@@ -109,15 +109,11 @@ def _tabled(years: np.ndarray, lengths: np.ndarray) -> GrowthCurve:
 def _add_body(parts: Parts, control: Control, source: str, report: Report | None) -> None:
     parts.add("weight", source, lambda: weight_of(control))
     parts.add("maturity", source, lambda: maturity_of(control))
-    if report and "maturity" not in parts.values:
-
-        def reported() -> object:
-            if control.biology.maturity_option not in (2, 3, _MATURITY_AT_LENGTH):
-                raise NotUnderstood("maturity that is given as eggs")
-            shares = report.biology("Len_Mat")[0] * report.biology("Age_Mat")[0]
-            return by_length(report.biology("Len_Beg")[0], shares)
-
-        parts.add("maturity", _REPORTED, reported)
+    if report and control.biology.maturity_option == _MATURITY_AT_LENGTH:
+        columns = ("Len_Beg", "Len_Mat")
+        parts.add(
+            "maturity", _REPORTED, lambda: by_length(*(report.biology(x)[0] for x in columns))
+        )
     for part in ("weight", "maturity") if control.reads_weights else ():
         parts.doubt(
             part,

@@ -16,6 +16,7 @@ from natmort.data.formats.ss3_dimensions import Dimensions
 
 NAME = "Report.sso"
 _FIRST_MORPH = ("Area", "Bio_Pattern", "Settlement")
+_BIOLOGY_COLUMNS = 20
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ class Report:
         header = next((line.split() for line in lines if column in line.split()), [])
         if not header or (by_age and header[-len(self._ages) :] != self._ages):
             return None
+        # Some versions head more columns than they fill, after those that natmort reads.
+        header = header if by_age else header[:_BIOLOGY_COLUMNS]
         return _frame([line for line in lines if line.lstrip()[0].isdigit()], header)
 
     def _needed(self, heading: str, column: str, *, by_age: bool = True) -> pd.DataFrame:
@@ -124,7 +127,7 @@ class Report:
 
 
 def _frame(lines: list[str], header: list[str]) -> pd.DataFrame:
-    rows = [words for words in map(str.split, lines) if len(words) == len(header)]
+    rows = [words[: len(header)] for words in map(str.split, lines) if len(words) >= len(header)]
     table = pd.DataFrame(rows, columns=header)
     table = table.loc[:, ~table.columns.duplicated()]
     numbers = table.drop(columns=["Era", "Type"], errors="ignore")
