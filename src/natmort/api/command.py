@@ -84,15 +84,13 @@ class Command:
         with keeping(Ledger(waiting or {})) as ledger:
             result = record_settings(_imported(self.analysis_at)(settings), settings)
             earlier = earlier_checks(settings)
-        settings.usage.use(*ledger.used)
-        settings.usage.overridden |= ledger.overridden
         warnings = idle_settings(settings, unasked)
         for warning in warnings:
             logging.getLogger("natmort").warning("%s", spell(warning))
         return replace(
             result,
             command=self.name,
-            checks=(*earlier, *ledger.checks, *result.checks),
+            checks=(*earlier, *result.checks),
             notes=(*result.notes, *warnings),
             _read=ledger.files,
         )

@@ -1,8 +1,4 @@
-"""What one run read, the doubts that came with it, and which of its settings had an effect.
-
-The readers write here, and the command reads it all back into the result. So no analysis has to
-remember to pass on a file's fingerprint or an input's failed checks.
-"""
+"""The files that one run read or looked for, so that no analysis has to pass on fingerprints."""
 
 import hashlib
 import os
@@ -13,7 +9,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from natmort.errors import InputError
-from natmort.inference.result import Check
 
 
 @dataclass
@@ -22,10 +17,6 @@ class Ledger:
     waiting: Mapping[Path, Path] = field(default_factory=dict)
     # The SHA-256 of each file, or None for one that was looked for and is not there.
     files: dict[Path, str | None] = field(default_factory=dict)
-    checks: list[Check] = field(default_factory=list)
-    used: set[str] = field(default_factory=set)
-    # Why each of some settings gave way to another.
-    overridden: dict[str, str] = field(default_factory=dict)
 
 
 _CURRENT: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
@@ -51,42 +42,8 @@ def keeping(ledger: Ledger) -> Iterator[Ledger]:
         _CURRENT.reset(token)
 
 
-@contextmanager
-def apart() -> Iterator[None]:
-    """For work under other settings than the user's. Only the files that it reads are kept."""
-    with keeping(Ledger(_current().waiting, _current().files)):
-        yield
-
-
 def _current() -> Ledger:
     return _CURRENT.get() or Ledger()
-
-
-def use(*settings: str) -> None:
-    """Say that these settings have an effect on this run, of those that may have none."""
-    _current().used.update(settings)
-
-
-def override(setting: str, reason: str) -> None:
-    """Say why a setting has no effect on this run, although it usually has one."""
-    _current().overridden[setting] = reason
-
-
-def carry(*checks: Check) -> None:
-    """Add checks on an input to the result of this run."""
-    known = _current().checks
-    known += [check for check in checks if check not in known]
-
-
-def revise(*checks: Check) -> None:
-    """As `carry`, for checks that a run may make again: the latest failure of each name stands."""
-    known = _current().checks
-    for check in checks:
-        place = next((n for n, own in enumerate(known) if own.name == check.name), None)
-        if place is None:
-            known.append(check)
-        elif known[place].passed or not check.passed:
-            known[place] = check
 
 
 def absolute(name: str | os.PathLike[str]) -> Path:

@@ -26,7 +26,7 @@ def earlier_checks(settings: Settings) -> tuple[Check, ...]:
             # It is an assessment's folder, or else the analysis has said what is wrong with it.
             continue
         if flag_of(type(settings).model_fields[setting]).positional:
-            name = name_of(source, label if label != setting else result.command)
+            name = name_of(source, label.replace(setting, result.command))
             checks += [_repeated(check, name) for check in result.checks]
         else:
             by_option.append((setting, result))

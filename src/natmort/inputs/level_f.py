@@ -11,9 +11,8 @@ import numpy as np
 from natmort.biology.classes import weighted_quantile
 from natmort.inference.result import Result, add_flag
 from natmort.inputs.growth import read_growth
-from natmort.inputs.mortality import Mortality, size_scale
+from natmort.inputs.mortality import LEVEL_F, Mortality, size_scale
 
-LEVEL_F = "F is taken as level"
 # The growth, in log length, that counts as far; and the share of L∞ that most fish would reach.
 _FAR, FULL_GROWN_SHARE = float(np.log(1.25)), 0.95
 
