@@ -280,6 +280,11 @@ class ModelSettings(ManyFitsSettings):
     )
 
     @property
+    def learns_fishing(self) -> bool:
+        """Whether the returns may add to F's model. A published method stays as it was."""
+        return self.smooth and not self.preset and self.defaults >= 3
+
+    @property
     def has_paths(self) -> bool:
         """Whether fish grow along their own curves, and do not jump between classes each step."""
         return self.model == "attrition"

@@ -3,15 +3,20 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from natmort.data.records import RELEASED
 from natmort.data.steps import last_label
+from natmort.data.times import time_labels
 from natmort.inference.formula import formula_text
 from natmort.inference.result import CHOSEN, Assumption
+from natmort.inference.rules import listing
 from natmort.inputs.by_level import ByLevel
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import ADULT_SHARE
+from natmort.tags.planning.calendar import Calendar
 
+_MONTHS = pd.date_range("2001", periods=12, freq="MS").month_name()
 _LOSSES = {
     "shedding": "tags shed at release",
     "shedding_rate": "tags shed a year",
@@ -64,7 +69,7 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
         Assumption("fish that leave the fishery", "count as dead", CHOSEN),
         Assumption("model", _model(found), _who_gave_the_model(plan.given_by)),
     ]
-    listed += _of_sizes(found)
+    listed += _of_calendar(plan.calendar) + _of_sizes(found)
     if inputs.selectivity:
         listed.append(said("selectivity", "known exactly, and not estimated", "selectivity"))
     if inputs.movement:
@@ -96,6 +101,26 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
             )
         listed.append(said("prior on adult M", prior, "prior"))
     return tuple(listed)
+
+
+def _of_calendar(calendar: Calendar | None) -> list[Assumption]:
+    listed = []
+    if calendar and calendar.has_season:
+        shares = calendar.by_month / 12
+        # The shortest run of months that holds nearly all the fishing.
+        held = np.cumsum([np.roll(shares, -first) for first in range(12)], axis=1)
+        lengths = (held < 0.95).sum(axis=1)
+        first = int(np.lexsort((-held[:, lengths.min()], lengths))[0])
+        months = dict.fromkeys(_MONTHS[(first + own) % 12] for own in (0, lengths[first]))
+        said = f"{held[first, lengths[first]]:.0%} of fishing is in {' to '.join(months)}"
+        if lengths[first] > 9:
+            said = f"fishing peaks in {_MONTHS[shares.argmax()]}"
+        listed.append(Assumption("season", f"{said}, from the dates of the returns", CHOSEN))
+    if calendar and calendar.closures:
+        ends = np.array(calendar.closures) + np.array([1, -1]) / 24
+        spans = [" to ".join(dict.fromkeys(time_labels(own, "month"))) for own in ends]
+        listed.append(Assumption("no fishing", f"{listing(spans)}, as no tag came back", CHOSEN))
+    return listed
 
 
 def _of_sizes(found: TagFit) -> list[Assumption]:

@@ -13,6 +13,7 @@ from scipy.special import logsumexp, softmax
 from natmort.inference.grouping import group_by
 from natmort.inputs.matching import RECORDED
 from natmort.tags.planning.formulas import OF_AGE, OF_LENGTH, OF_TIME
+from natmort.tags.prediction.contexts import calendar_by_context
 from natmort.tags.prediction.loss import LOSS, loss_curve
 from natmort.tags.prediction.model import TagModel
 from natmort.tags.prediction.rates import Places, Rate
@@ -130,6 +131,7 @@ def mean_f_quantities(model: TagModel, size: int, rates: list[Quantity]) -> list
     places = _every_class(rate, {}, None)
     places = places.take(rate.rows(places).known)
     design, offsets = rate.rows(places).matrix(rate.design.size), rate.offset(places)
+    offsets += _of_calendar(rate, places, _factors(rate))
     codes, found = np.array(_codes(rate, places, listed)), []
     for row in rows:
         own = np.flatnonzero(np.equal(codes.T, [0, *row.levels.values()]).all(axis=1))
@@ -378,12 +380,19 @@ def _quantities(
         design = mean @ rate.rows(own).matrix(rate.design.size)
         weights[:, term, first : first + rate.design.size] = design.toarray()
     offsets = np.column_stack([mean @ rate.offset(own) for own in parts])
+    offsets += (mean @ _of_calendar(rate, places, listed))[:, None]
     found = []
     for place, own in enumerate(example):
         levels = {name: int(code[own]) for name, code in zip(listed, codes[1:], strict=True)}
         columns = _columns(rate, levels, point)
         found.append(Quantity(rate.name, levels, columns, weights[place], offsets[place]))
     return found
+
+
+def _of_calendar(rate: Rate, places: Places, names: list[str]) -> np.ndarray:
+    """F at a given time has the calendar's factor for it. Any other F is that of a whole year."""
+    factor = calendar_by_context(rate.plan, rate.contexts, names if rate.name == "F" else ())
+    return np.log(factor)[places.context]
 
 
 def _every_class(rate: Rate, only: dict[str, int], point: float | None) -> Places:

@@ -20,6 +20,7 @@ from natmort.inputs.corrections import match_corrections
 from natmort.inputs.matching import OF_RETURN, needed_columns
 from natmort.inputs.reporting import reporting_for
 from natmort.inputs.return_limit import check_return_limit
+from natmort.tags.planning.calendar import Calendar, learn_calendar, to_next_season
 from natmort.tags.planning.defaults import (
     check_lengths_were_found,
     most_edges,
@@ -85,6 +86,7 @@ class Plan:
     knots: Mapping[str, Knots] = field(default_factory=dict)
     # Whether M may depart freely from its shape, to test that shape.
     freed: bool = False
+    calendar: Calendar | None = None
     # By setting, who gave it. natmort chose the rest.
     given_by: Mapping[str, str] = field(default_factory=dict)
 
@@ -257,6 +259,9 @@ def make_plan(
         notes, checks = [*notes, *matched.notes], [*checks, *matched.checks]
     settings = with_follow(settings, records)
     timing, extra_mixing = _timing(settings, records, inputs)
+    calendar = learn_calendar(records, timing) if settings.learns_fishing else None
+    if calendar and not (settings.last or inputs.effort):
+        timing = to_next_season(timing, calendar)
     plan = Plan(
         settings=settings,
         records=records,
@@ -273,6 +278,7 @@ def make_plan(
         checks=tuple(checks),
         correction_group=matched.group if matched else None,
         extra_mixing=extra_mixing,
+        calendar=calendar,
     )
     return _with_stages(plan)
 

@@ -35,6 +35,8 @@ class Tracks(NamedTuple):
     transitions: np.ndarray
     # [timeline, step]: λ, the rate at which fish lose their last tag.
     tag_loss: np.ndarray
+    # [timeline, substep]: the fishing calendar's factor on F.
+    calendar: np.ndarray
 
 
 class Hazards(NamedTuple):

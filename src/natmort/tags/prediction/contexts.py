@@ -1,12 +1,13 @@
 """Contexts: all that a rate can depend on but size, age and fishery."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from natmort.data.levels import level_key
+from natmort.data.steps import MONTHS
 from natmort.errors import InputError
 from natmort.inference.grouping import group_by
 from natmort.tags.planning.plan import Plan
@@ -14,6 +15,9 @@ from natmort.tags.prediction.releases import Cohorts, Factor, periods
 
 # In place of no effort, whose log is not finite.
 NO_EFFORT = 1e-9
+# Dates of release that are spread evenly, in their standard deviations.
+_SPREAD = np.linspace(-1.5, 1.5, 7)
+_LEAST_OF_STEP = 0.1
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,38 @@ def find_contexts(plan: Plan, cohorts: Cohorts) -> Contexts:
     at = np.full(times.shape, -1, dtype=np.int32)
     at[observed] = context
     return Contexts(at, {name: factor.take(first) for name, factor in factors.items()}, time[first])
+
+
+def calendar_by_substep(plan: Plan, cohorts: Cohorts) -> np.ndarray:
+    """[timeline, substep]. Steps count from each fish's own release, which blurs a season."""
+    timing, calendar = plan.timing, plan.calendar
+    middles = timing.calendar_times(cohorts.time)
+    if calendar is None:
+        return np.ones(middles.shape)
+    half = np.repeat(timing.substep_years, timing.substeps) / 2
+    shifts = _SPREAD[:, None, None] * cohorts.spread[:, None]
+    factor = calendar.over(middles + shifts - half, middles + shifts + half).mean(axis=0)
+    if plan.inputs.effort is not None:
+        # The effort already says how much fishing each step has.
+        start = timing.calendar_step(middles) * timing.step_years
+        span = max(timing.step_years, MONTHS[plan.inputs.effort.resolution] / 12)
+        start = np.floor(start / span + 1e-7) * span
+        factor /= np.maximum(calendar.over(start, start + span), _LEAST_OF_STEP)
+    # Rounded, so that substeps which are alike can be taken at once.
+    return np.asarray(np.round(factor, 6))
+
+
+def calendar_by_context(plan: Plan, contexts: Contexts, names: Collection[str]) -> np.ndarray:
+    """The calendar's mean factor over the time that these factors of a context stand for."""
+    calendar, time = plan.calendar, contexts.time
+    spans = {"time": plan.timing.step_years, "season": 0.25, "year": 1.0}
+    span = min((years for name, years in spans.items() if name in names), default=None)
+    if calendar is None or span is None or plan.inputs.effort is not None:
+        return np.ones(len(time))
+    if not {"time", "year"} & set(names):
+        calendar = replace(calendar, closures=())
+    start = np.floor(time / span + 1e-7) * span
+    return calendar.over(start, start + span)
 
 
 def reporting_rows(plan: Plan, contexts: Contexts) -> np.ndarray:

@@ -20,7 +20,7 @@ from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.stages import Routes
 from natmort.tags.prediction import attrition, brownie
 from natmort.tags.prediction.arrays import Reports, Shoals, Tracks
-from natmort.tags.prediction.contexts import Contexts
+from natmort.tags.prediction.contexts import Contexts, calendar_by_substep
 from natmort.tags.prediction.releases import Cohorts, Returns
 from natmort.tags.prediction.unknown_fates import can_occur, share_recorded, shares_by_kind
 
@@ -205,6 +205,10 @@ class Layout:
         tracks = followed.tracks._replace(tag_loss=-np.diff(still_tagged) / np.diff(years))
         return Followed(followed.shoals._replace(tagged=tagged), tracks, followed.shares)
 
+    @cached_property
+    def _calendar(self) -> np.ndarray:
+        return calendar_by_substep(self.plan, self.cohorts)
+
     def _without_fish(self, inputs: Inputs) -> Followed:
         plan, cohorts = self.plan, self.cohorts
         routes = MODELS[plan.settings.model](plan, cohorts, inputs)
@@ -229,6 +233,7 @@ class Layout:
             substep_years=plan.timing.substep_years,
             transitions=routes.transitions,
             tag_loss=np.zeros((len(cohorts.time), plan.timing.steps)),
+            calendar=self._calendar,
         )
         return Followed(
             Shoals(np.zeros(len(first)), row, group, line, route, joins, block_starts),

@@ -240,7 +240,8 @@ def _without_deaths(
     )
     slots = Slots(np.zeros((blocks, 1), dtype=np.int64), np.zeros(blocks, dtype=np.int64))
     uncaught, shoals = reports._replace(caught=np.zeros_like(reports.caught)), followed.shoals
-    tracks = followed.tracks._replace(tag_loss=np.zeros_like(followed.tracks.tag_loss))
+    tracks = followed.tracks
+    tracks = tracks._replace(tag_loss=tracks.tag_loss * 0, calendar=np.ones_like(tracks.calendar))
     shifts, once = _no_shifts(layout, shoals), np.ones(layout.shape[0])
     return follow(shoals, tracks, hazards, uncaught, shifts, slots, once, len(reports.share))
 

@@ -174,14 +174,14 @@ def _fish(
 ) -> None:
     """A block's steps after mixing. `span` is its first and last shoal, and the first step."""
     _, rows, _, timelines, routes, joins, _ = shoals
-    context, stage, steps_observed, substep_years, transitions, tag_loss = tracks
+    context, stage, steps_observed, substep_years, transitions, tag_loss, calendar = tracks
     unfished, fished, common, mix_of, parameter, log_slope, z_slope, natural = hazards
     (firsts, counts, mixes, amount, jacobian), fish_years, _, mixed_years, caught, used = found
     alive, log_slopes, _, _, _, slot_of = work
     (first, end, mixing_steps), steps = span, len(substep_years)
     substeps, latest, piece = context.shape[1] // steps, (-1, -1), np.uint64(0)
     for step in range(mixing_steps, steps):
-        leader, factor = 0, exposure[step] * (math.exp(logs[step]) if len(logs) else 1.0)
+        leader, of_step = 0, exposure[step] * (math.exp(logs[step]) if len(logs) else 1.0)
         for own in range(end - first):
             if joins[first + own] > step:
                 leader = own
@@ -202,10 +202,11 @@ def _fish(
             following = context[line, now] + stage[route, now]
             while now < stop:
                 # Substeps with the same rates are taken at once.
-                place, years = following, 0.0
-                while now < stop and following == place:
+                place, years, season = following, 0.0, calendar[line, now]
+                while now < stop and following == place and calendar[line, now] == season:
                     now, years = now + np.uint64(1), years + substep_years[step]
                     following = context[line, now] + stage[route, now] if now < stop else place
+                factor = of_step * season
                 f = fished[place] * factor
                 survival, lived, lived_slope = _years_lived(
                     unfished[place] + f + tag_loss[line, step], years
@@ -258,7 +259,7 @@ def _mix(
     block's first shoal, and the group's first and last.
     """
     _, rows, groups, timelines, routes, _, _ = shoals
-    context, stage, steps_observed, substep_years, _, tag_loss = tracks
+    context, stage, steps_observed, substep_years, _, tag_loss, _ = tracks
     unfished, _, _, _, parameter, _, z_slope, natural = hazards
     (firsts, counts, mixes, amount, jacobian), fish_years, capped, _, _, used = found
     alive, log_slopes, by_f, f_slopes, _, slot_of = work
@@ -325,7 +326,7 @@ def _solve_f(
 ) -> float:
     """Newton's method from zero. The catch is concave in F, so no step overshoots the root."""
     _, _, _, timelines, routes, _, _ = shoals
-    context, stage, steps_observed, substep_years, _, tag_loss = tracks
+    context, stage, steps_observed, substep_years, _, tag_loss, _ = tracks
     f, years, substeps = 0.0, substep_years[step], context.shape[1] // len(substep_years)
     for _ in range(50 if caught > 0 else 0):
         catch, gain = 0.0, 0.0

@@ -67,6 +67,8 @@ class Cohorts:
     dated: np.ndarray
     # By timeline.
     time: np.ndarray
+    # The standard deviation of its dates of release.
+    spread: np.ndarray
     steps_observed: np.ndarray
     factors: Mapping[str, Factor]
     notes: tuple[str, ...]
@@ -115,6 +117,7 @@ def gather_cohorts(plan: Plan) -> Cohorts:
         mixing_steps=mixing_steps[block_first],
         dated=np.ones(len(block_first)),
         time=mean(time, line, 6),
+        spread=np.sqrt(mean((time - mean(time, line, 6)[line]) ** 2, line, 8)),
         steps_observed=timing.steps_observed(latest),
         factors={name: factor.take(line_first) for name, factor in factors.items()},
         notes=(),
