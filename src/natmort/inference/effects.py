@@ -13,7 +13,7 @@ import numpy as np
 from natmort.inference.compiled import compiled
 from natmort.inference.estimation import CountModel, CountProblem
 from natmort.inference.optimiser import Evaluation, Solver
-from natmort.inference.scores import ByEffect, Scores
+from natmort.inference.scores import ByEffect
 
 EXCESS = "excess"
 FREE_SD = 7.0
@@ -220,13 +220,6 @@ class EffectsObjective(CountProblem):
         taken = (by_effect.gradient - kept[0].gradient).reshape(self.effects.shape)
         change -= self.by_parameter((taken * self.repeats[:, None])[:, None] @ found.response)
         return np.asarray(found.evaluation.gradient + change / self.scale)
-
-    def by_effect(self, parameters: np.ndarray, by_cell: np.ndarray) -> np.ndarray:
-        """[cluster, effect]: the sum over cells of `by_cell` times the derivative in the effect."""
-        scores, by_effect = self.scores(parameters), self._by_effect(0)
-        terms = replace(scores.terms, slope=by_cell)
-        Scores(scores.prediction, self.counts, terms).gradient(len(parameters), by_effect)
-        return by_effect.gradient.reshape(self.effects.shape)
 
     def _sums(self, parameters: np.ndarray) -> ByEffect:
         columns = self.clusters.size + self.clusters.touched[0].shape[1]

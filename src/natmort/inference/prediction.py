@@ -7,7 +7,6 @@ its mix shares out among the kinds. Only the amounts have a dense Jacobian.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from natmort.inference.compiled import compiled
 
@@ -45,38 +44,48 @@ class Prediction(NamedTuple):
 
     def derivatives(self, cells: np.ndarray) -> np.ndarray:
         """[cell, slot]. Ask only for cells that are needed, since this is dense."""
-        pieces, split = self.pieces, self.split
-        site, kind = np.divmod(cells, split.rate.shape[1])
-        cell = np.repeat(np.arange(len(cells)), pieces.number[site])
-        piece = pieces.first[site[cell]] + np.arange(len(cell)) - np.searchsorted(cell, cell)
-        at, share = (pieces.mix[piece], kind[cell]), split.share[site, kind][cell]
-        shape = (len(cells), len(pieces.amount))
-        found = sparse.csr_matrix((share * split.rate[at], (cell, piece)), shape) @ pieces.jacobian
-        row = site[cell] // (len(pieces.first) // len(self.widths))
-        for parameter, slope in zip(split.parameter[at].T, split.slope[at].T, strict=True):
-            slot = self.effect_slots + (self.columns[row] == parameter[:, None]).argmax(axis=1)
-            np.add.at(found, (cell, slot), share * pieces.amount[piece] * slope)
-        return np.asarray(found)
+        site, kind = np.divmod(cells, self.split.rate.shape[1])
+        return self._summed(site, kind, kind + 1)
 
-    def along(self, direction: np.ndarray, effects: np.ndarray | None = None) -> np.ndarray:
-        """By cell, the derivative along a direction in the parameters and in [row, effect]."""
-        pieces, split, rows = self.pieces, self.split, len(self.widths)
-        effects = np.zeros((rows, self.effect_slots)) if effects is None else effects
-        by_slot, moves = np.hstack([effects, direction[self.columns]]), np.zeros(len(pieces.mix))
-        _along(pieces, by_slot, moves)
-        rate = np.sum(split.slope * direction[split.parameter], axis=2)
-        of_rates = expected_counts(pieces, split._replace(rate=rate))
-        return np.asarray(expected_counts(pieces._replace(amount=moves), split) + of_rates)
+    def by_site(self) -> np.ndarray:
+        """[site, slot]: the derivatives of each site's total."""
+        site = np.arange(len(self.pieces.first))
+        return self._summed(site, site * 0, site * 0 + self.split.rate.shape[1])
+
+    def _summed(self, site: np.ndarray, first_kind: np.ndarray, end_kind: np.ndarray) -> np.ndarray:
+        found = np.zeros((len(site), self.effect_slots + self.columns.shape[1]))
+        slot_of = np.zeros(
+            max(self.columns.max(), self.split.parameter.max(initial=0)) + 1, np.int64
+        )
+        _sum_derivatives(self, site, first_kind, end_kind, slot_of, found)
+        return found
 
 
 @compiled
-def _along(pieces: Pieces, by_slot: np.ndarray, moves: np.ndarray) -> None:
-    first, number, _, _, jacobian = pieces
-    sites = len(first) // len(by_slot)
-    for site in range(len(first)):
+def _sum_derivatives(
+    prediction: Prediction,
+    sites: np.ndarray,
+    first_kind: np.ndarray,
+    end_kind: np.ndarray,
+    slot_of: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    _, (first, number, mixes, amount, jacobian), split, effects, columns, widths = prediction
+    share, rate, parameter, slope = split
+    for line in range(len(sites)):
+        site = sites[line]
+        row = site // (len(first) // len(widths))
+        for slot in range(widths[row]):
+            slot_of[columns[row, slot]] = effects + slot
         for piece in range(first[site], first[site] + number[site]):
-            for slot in range(by_slot.shape[1]):
-                moves[piece] += jacobian[piece, slot] * by_slot[site // sites, slot]
+            mix, total = mixes[piece], 0.0
+            for kind in range(first_kind[line], end_kind[line]):
+                total += share[site, kind] * rate[mix, kind]
+                for entry in range(parameter.shape[2]):
+                    value = share[site, kind] * amount[piece] * slope[mix, kind, entry]
+                    found[line, slot_of[parameter[mix, kind, entry]]] += value
+            for slot in range(effects + widths[row]):
+                found[line, slot] += total * jacobian[piece, slot]
 
 
 def expected_counts(pieces: Pieces, split: Split) -> np.ndarray:

@@ -117,7 +117,7 @@ def _fit_cell(grid: Grid, index: int, rng: np.random.Generator) -> Entry:
     spec, records = job
     # A fit with no split of its own cannot keep periods apart.
     columns = tuple(name for name in grid.columns if name != "period" or spec.settings.split)
-    fit = fit_model(spec.plan_for(records, columns))
+    fit = fit_model(spec.plan_for(records, columns), as_planned=True)
     found, plan = fit.found, fit.found.plan
     counts = found.model.layout.counts(found.model.returns, with_mixing=True)
     data = hashlib.sha256(found.fit.problem.likelihood.encode())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from natmort.inference.estimation import CountProblem
+from natmort.inference.formula import Term
 from natmort.inputs.mortality import Mortality
 from natmort.tags.estimate import TagFit, estimate, estimate_other_m
 from natmort.tags.findings import refits
@@ -25,12 +26,17 @@ from natmort.tags.findings.quantities import (
     rate_quantities,
 )
 from natmort.tags.findings.uncertainty import Uncertainty, from_curvature
+from natmort.tags.left_out.sites import Sites
+from natmort.tags.left_out.terms import LeftOut, events_differ, left_out_terms
 from natmort.tags.mixing import MixingChoice, choose_mixing
+from natmort.tags.planning.effects import effects_need_evidence
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.model import Projection, TagModel
+from natmort.tags.prediction.releases import events_of
 
 # A refit ends within a tenth of a standard error of its optimum.
 _REFIT_TOLERANCE = 5e-3
+_MOST_JOINED = 3
 # In the objective. Freeing a shape that is right gains this in under one programme in twenty.
 _CLEAR_GAIN = 4.5
 
@@ -148,6 +154,15 @@ class Fitted:
         return self.model.project(self.parameters)
 
     @cached_property
+    def sites(self) -> Sites:
+        return Sites(self.found, self.projection, max(self.found.dispersion, 1.0))
+
+    @cached_property
+    def left_out(self) -> list[LeftOut]:
+        """The terms that the file offers and F lacks, each with its test."""
+        return left_out_terms(self.sites) if self.converged else []
+
+    @cached_property
     def labels(self) -> list[str]:
         return [row.label for row in self.quantities]
 
@@ -185,7 +200,23 @@ class Fitted:
         return np.asarray(rows | [follows(row) for row in self.quantities])
 
 
-def fit_model(plan: Plan, *, brief: bool = True) -> Fitted:
+def fit_model(plan: Plan, *, brief: bool = True, as_planned: bool = False) -> Fitted:
+    """A default F gains the terms that matter, unless fits must stay `as_planned` to be ranked."""
+    if as_planned:
+        return _fitted(plan, brief)
+    fit = _with_effects_if_needed(plan, brief)
+    for _ in range(_MOST_JOINED if plan.settings.learns_fishing and not plan.settings.f else 0):
+        if not (term := _next_term(fit)):
+            break
+        # From a fresh start, so that a study which has the term typed repeats exactly.
+        wider = _with_effects_if_needed(fit.plan.with_term(term), brief)
+        if not wider.converged:
+            break
+        fit = wider
+    return fit
+
+
+def _fitted(plan: Plan, brief: bool) -> Fitted:
     mixing = choose_mixing(plan) if plan.settings.mixing == "auto" else None
     fit = _with_priors(mixing.chosen if mixing else estimate(plan))
     return replace(fit, mixing=mixing, brief=brief)
@@ -194,3 +225,21 @@ def fit_model(plan: Plan, *, brief: bool = True) -> Fitted:
 def _with_priors(tags_alone: TagFit) -> Fitted:
     found, adult = join_priors(tags_alone)
     return Fitted(found, tags_alone, adult)
+
+
+def _with_effects_if_needed(plan: Plan, brief: bool) -> Fitted:
+    if not effects_need_evidence(plan, len(events_of(plan).labels)):
+        return _fitted(plan, brief)
+    plain = _fitted(replace(plan, effects=False), brief)
+    if not plain.converged or not events_differ(plain.sites):
+        return plain
+    uneven = _fitted(replace(plan, effects=True), brief)
+    return uneven if uneven.converged else plain
+
+
+def _next_term(fit: Fitted) -> Term | None:
+    """Judged by the model's own errors, since the full ones take long to find."""
+    slopes = np.array([row.slope(fit.parameters) for row in fit.rates if row.name == "M"])
+    errors = np.sqrt(np.sum(slopes @ fit.found.fit.expected_covariance[0] * slopes, axis=1))
+    joining = (own for own in fit.left_out if own.may_join and own.matters(slopes, errors).any())
+    return next((own.term for own in joining if own.term), None)

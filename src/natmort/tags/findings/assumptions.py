@@ -69,6 +69,9 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
         Assumption("fish that leave the fishery", "count as dead", CHOSEN),
         Assumption("model", _model(found), _who_gave_the_model(plan.given_by)),
     ]
+    if plan.joined:
+        said_of = f"{formula_text(plan.joined)}, since the returns show it and it moves M"
+        listed.append(Assumption("added to F", said_of, CHOSEN))
     listed += _of_calendar(plan.calendar) + _of_sizes(found)
     if inputs.selectivity:
         listed.append(said("selectivity", "known exactly, and not estimated", "selectivity"))

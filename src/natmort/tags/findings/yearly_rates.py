@@ -12,10 +12,12 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from natmort.data.records import RELEASED
+from natmort.data.steps import date_span
 from natmort.inference.intervals import quantile_95, standard_errors
-from natmort.inference.result import VALUE_COLUMNS, estimates_table
+from natmort.inference.result import VALUE_COLUMNS, add_flag, estimates_table
 from natmort.tags.findings.quantities import ESTIMATES, MEAN_F, Quantity
 from natmort.tags.findings.tables import rows_in
+from natmort.tags.planning.calendar import Calendar
 from natmort.tags.prediction.model import TagModel
 
 _ADDED_UP = ("fishery", "fate")
@@ -25,6 +27,8 @@ _CLASS_COLUMNS = {
 }
 # A row takes the marks of each rate that gives this share of it.
 _MARKING_SHARE = 0.25
+# A year is reported if F is known for this share of its fishing.
+_WHOLE_YEAR = 0.97
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,12 @@ def with_yearly_rates(model: TagModel, quantities: list[Quantity], every: Estima
     if is_mean.any():
         fitted.rows.loc[is_mean, "flag"] = fitted.rows["flag"][is_f].to_numpy()
     levels, natural, fishing = _sums(model, used, fitted.rows, is_mean if is_mean.any() else is_f)
+    is_whole = levels.pop("whole").to_numpy()
+    # An older study keeps its rows, and they are marked.
+    kept = is_whole | (model.layout.plan.settings.defaults < 3)
+    if not kept.any():
+        return fitted.take(~is_mean)
+    levels, natural, fishing, is_whole = (own[kept] for own in (levels, natural, fishing, is_whole))
     let_go = np.array([row.columns.get("fate") == RELEASED for row in used])
     rates, (hooking, hooking_se) = fitted.rows["estimate"].to_numpy(), model.inputs.hooking
     # Each is a value and its slopes: in the fitted rows, and last in hooking mortality.
@@ -73,6 +83,9 @@ def with_yearly_rates(model: TagModel, quantities: list[Quantity], every: Estima
     rows = pd.concat([levels.assign(quantity=name) for name in found], ignore_index=True)
     stacked = np.vstack(list(found.values()))
     both = _appended(fitted, rows.assign(estimate=stacked[:, 0]), stacked[:, 1:], hooking_se)
+    add_flag(
+        both.rows, np.r_[np.zeros(len(used), bool), np.tile(~is_whole, len(found))], "part year"
+    )
     return both.take(np.r_[~is_mean, np.ones(len(rows), dtype=bool)])
 
 
@@ -96,8 +109,10 @@ def _sums(
         levels = levels.join(source.filter(_CLASS_COLUMNS.get(name, (name,))))
     # Steps within a year are averaged.
     levels = levels.drop(columns="season", errors="ignore")
-    if "time" in levels and model.layout.plan.timing.step != "year":
-        levels["year"] = levels.pop("time").str.extract(r"(\d+)")[0]
+    timing, known = model.layout.plan.timing, None
+    if "time" in levels and timing.step != "year":
+        known = levels.pop("time")
+        levels["year"] = known.str.extract(r"(\d+)")[0]
     keys = levels.assign(all=0)
     group = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
     step = pairs.groupby(["all", *named]).ngroup().to_numpy()
@@ -108,7 +123,21 @@ def _sums(
         natural, (group[first_of_step], pairs["M"].iloc[first_of_step]), weight[first_of_step]
     )
     np.add.at(fishing, (group, pairs["F"]), weight)
-    return levels.iloc[np.unique(group, return_index=True)[1]], natural, fishing
+    levels = levels.iloc[np.unique(group, return_index=True)[1]].assign(whole=True)
+    if known is not None:
+        starts = np.array([date_span(label, "time")[0] for label in known.iloc[first_of_step]])
+        levels["whole"] = _share_of_fishing(model, starts, group[first_of_step]) > _WHOLE_YEAR
+        if model.layout.plan.calendar:
+            # The steps that a whole year lacks had no fishing.
+            fishing *= np.bincount(group[first_of_step])[:, None] * timing.step_years
+    return levels, natural, fishing
+
+
+def _share_of_fishing(model: TagModel, starts: np.ndarray, year: np.ndarray) -> np.ndarray:
+    """Of each year's, in the steps that start at these times."""
+    plan = model.layout.plan
+    season, step = plan.calendar.season if plan.calendar else np.ones(1), plan.timing.step_years
+    return np.bincount(year, Calendar(season).over(starts, starts + step) * step)
 
 
 def _appended(

@@ -1,6 +1,6 @@
 """The plan of a fit: its settings resolved against the data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from natmort.data.screening.selection import find_column
 from natmort.data.steps import Timing, count_steps, last_label, resolve_timing
 from natmort.data.tags import require
 from natmort.errors import InputError
-from natmort.inference.formula import formula_text, names_in
+from natmort.inference.formula import Term, formula_text, names_in
 from natmort.inference.result import Check
 from natmort.inputs.corrections import match_corrections
 from natmort.inputs.matching import OF_RETURN, needed_columns
@@ -36,6 +36,7 @@ from natmort.tags.planning.formulas import (
     OF_TIME,
     SMOOTH,
     Formulas,
+    parse_terms,
     resolve_formulas,
 )
 from natmort.tags.planning.inputs import Inputs
@@ -87,6 +88,11 @@ class Plan:
     # Whether M may depart freely from its shape, to test that shape.
     freed: bool = False
     calendar: Calendar | None = None
+    # Whether events have effects, where the returns decided that; and the terms that they added.
+    effects: bool | None = None
+    joined: tuple[Term, ...] = ()
+    # Plans these fish again, as if those formulas had been typed.
+    again: "Callable[[Formulas], Plan] | None" = None
     # By setting, who gave it. natmort chose the rest.
     given_by: Mapping[str, str] = field(default_factory=dict)
 
@@ -98,6 +104,23 @@ class Plan:
 
     def mixing_for(self, steps: int) -> "Plan":
         return replace(self, timing=replace(self.timing, mixing_steps=steps))
+
+    def with_term(self, term: Term) -> "Plan":
+        """With one more term in F."""
+        assert self.again is not None
+        plan = self.again(Formulas(self.formulas.m, (*self.formulas.f, term)))
+        notes = tuple(dict.fromkeys((*plan.notes, *self.formulas.notes)))
+        formulas = replace(plan.formulas, notes=self.formulas.notes)
+        return replace(plan, formulas=formulas, notes=notes, joined=(*self.joined, term))
+
+    def can_name(self, column: str) -> bool:
+        """Whether a formula would read this as that column, as a saved study must."""
+        try:
+            return parse_terms(column, "--f", self.records) == ((column,),) and bool(
+                Formulas((), ((column,),)).release_columns(self.settings)
+            )
+        except InputError:
+            return False
 
     def as_attrition(self) -> "Plan":
         """The same classes and formulas, with fish that grow along their curves."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from natmort.data.records import TagRecords
 from natmort.inference.result import GIVEN, Check
@@ -41,7 +42,11 @@ class Spec:
         plan = make_plan(self.settings, self.formulas, records, self.inputs, also_by)
         self.settings.usage.use(*plan.settings_used())
         notes, checks = (*self.notes, *plan.notes), (*self.checks, *plan.checks)
-        return replace(plan, notes=notes, checks=checks, given_by=self.given_by)
+        again = partial(self._plan_with, records, also_by)
+        return replace(plan, notes=notes, checks=checks, given_by=self.given_by, again=again)
+
+    def _plan_with(self, records: TagRecords, also_by: tuple[str, ...], formulas: Formulas) -> Plan:
+        return replace(self, formulas=formulas).plan_for(records, also_by)
 
 
 def read_spec(settings: FitSettings, records: TagRecords) -> Spec:

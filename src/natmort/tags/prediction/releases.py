@@ -72,6 +72,9 @@ class Cohorts:
     steps_observed: np.ndarray
     factors: Mapping[str, Factor]
     notes: tuple[str, ...]
+    # By row of the records: a release's cohort, and a return's step, or -1 if it is not used.
+    of_release: np.ndarray
+    step_of_return: np.ndarray
 
 
 def gather_cohorts(plan: Plan) -> Cohorts:
@@ -81,7 +84,7 @@ def gather_cohorts(plan: Plan) -> Cohorts:
     length, age = plan.measures()
     filled = plan.length_and_age(length, age, plan.inputs)
     release_class = plan.release_classes.of(filled[plan.classed_by == "age"])
-    event, factors = _events(plan), {name: _factor(plan, name) for name in plan.columns}
+    event, factors = events_of(plan), {name: _factor(plan, name) for name in plan.columns}
     levels = [factor.codes for factor in factors.values()]
     mixing_steps = plan.mixing_steps
 
@@ -121,14 +124,16 @@ def gather_cohorts(plan: Plan) -> Cohorts:
         steps_observed=timing.steps_observed(latest),
         factors={name: factor.take(line_first) for name, factor in factors.items()},
         notes=(),
+        of_release=cohort.astype(np.int32),
+        step_of_return=np.zeros(0),
     )
-    return _with_returns(plan, cohorts, cohort)
+    return _with_returns(plan, cohorts)
 
 
-def _with_returns(plan: Plan, cohorts: Cohorts, cohort_of_release: np.ndarray) -> Cohorts:
+def _with_returns(plan: Plan, cohorts: Cohorts) -> Cohorts:
     returns, timing, fishery = plan.records.returns, plan.timing, plan.fisheries.of_return
     source, count = returns["release"].to_numpy(), returns["count"].to_numpy(float)
-    cohort, time = cohort_of_release[source], returns["time"].to_numpy()
+    cohort, time = cohorts.of_release[source].astype(int), returns["time"].to_numpy()
     placed = ~np.isnan(time) & (fishery >= 0)
     released = plan.records.releases["time"].to_numpy()[source]
     step = np.maximum(timing.step_of(released, np.where(placed, time, released)), 0)
@@ -165,10 +170,11 @@ def _with_returns(plan: Plan, cohorts: Cohorts, cohort_of_release: np.ndarray) -
         for what, which in sentences.items()
         if count[which].sum() > 0
     ]
-    return replace(cohorts, returns=counted, dated=dated, notes=tuple(notes))
+    steps = np.where(used, step, -1)
+    return replace(cohorts, returns=counted, dated=dated, notes=tuple(notes), step_of_return=steps)
 
 
-def _events(plan: Plan) -> Factor:
+def events_of(plan: Plan) -> Factor:
     releases, wanted = plan.records.releases, plan.settings.event or "event"
     if wanted == "all":
         return Factor(np.zeros(len(releases), dtype=int), ["all"])

@@ -6,12 +6,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from natmort.errors import InputError
-from natmort.inference.likelihoods import Terms
 from natmort.inference.rules import Finding, Rulebook, caution, changing, note, passed
-from natmort.inference.scores import Scores
-from natmort.tags.estimate import TagFit, estimate
+from natmort.tags.estimate import estimate
 from natmort.tags.findings.quantities import rate_quantities
 from natmort.tags.fitted import Fitted
+from natmort.tags.left_out.sites import Sites
 
 # For each of two tests: of a shift that all years of release share, and of any misfit.
 _P = 0.005
@@ -43,9 +42,11 @@ def first_year(seen: Fitted) -> Finding | None:
         return None
     mixed = estimate(plain) if seen.found.effects else seen.found
     dispersion = max(apart.dispersion, 1.0)
-    shift = _shift(mixed) / np.sqrt(dispersion)
+    # At the dispersion of the later years, which the departure itself does not raise.
+    sites = Sites(mixed, mixed.model.project(mixed.fit.parameters), dispersion)
+    test = sites.try_slope(np.arange(plan.timing.steps) == 0)[0]
+    shift, p_shift = test.estimate[0], test.p_value
     gain, cost = np.subtract(mixed.with_mixing_cells(), apart.with_mixing_cells())
-    p_shift = chdtrc(1, shift**2)
     p_value = min(p_shift, chdtrc(max(-cost, 1), max(2 * gain / dispersion, 0)))
     way = "out of line with" if p_shift >= _P else "above" if shift > 0 else "below"
     fault = (
@@ -63,20 +64,3 @@ def first_year(seen: Fitted) -> Finding | None:
     if way == "below" and plan.timing.first_step == 1:
         advice += " If fish were tagged all through the year, add --first-step 0.5."
     return caution(fault, changing(advice, mixing=1), rows=seen.resting_on(rows))
-
-
-def _shift(found: TagFit) -> float:
-    """The score, in its own sds, for one factor on all first-year returns."""
-    fit = found.fit
-    counts, prediction, terms = fit.problem.counts, fit.scores.prediction, fit.scores.terms
-    first = np.unravel_index(counts.cell, found.model.layout.shape)[1] == 0
-    expected = np.maximum(fit.expected, 1e-12)
-    # What the parameters can mimic of it is taken out, by Poisson weights.
-    weights = Terms(terms.nll, first * 1.0, 1 / expected)
-    pull, information = Scores(prediction, counts, weights).over(len(fit.parameters))
-    held = information + fit.problem.scale * fit.problem.penalty.information
-    mimic = np.linalg.lstsq(held, pull, rcond=1e-12)[0]
-    left = first * expected - prediction.along(mimic)[counts.cell]
-    variance = np.sum(left**2 / expected)
-    score = np.sum((counts.observed / expected - 1) * left)
-    return float(score / np.sqrt(variance)) if variance > 1e-6 else 0.0

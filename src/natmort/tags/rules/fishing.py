@@ -1,13 +1,21 @@
 """Rules on patterns of fishing that the model leaves out, and that M would take up."""
 
 import numpy as np
-from scipy.special import stdtr
 
-from natmort.inference.likelihoods import Terms
-from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
-from natmort.inference.scores import Scores
+from natmort.inference.formula import formula_text
+from natmort.inference.rules import (
+    Finding,
+    Remedy,
+    Rulebook,
+    caution,
+    changing,
+    listing,
+    note,
+    passed,
+)
 from natmort.inputs.movement import has_places
 from natmort.tags.fitted import Fitted
+from natmort.tags.left_out.terms import REAL
 from natmort.tags.planning.effects import obstacle_to_effects
 from natmort.tags.planning.plan import FEWEST_EVENTS
 from natmort.tags.rules.returns import USE_PLACES
@@ -16,8 +24,6 @@ RULES = Rulebook[Fitted]()
 TREND_P = 0.01
 _MOST_SPREAD_BIAS = 0.1
 _VERY_PATCHY = 0.5
-# Of the returns, the share that would have to move to fill each quarter evenly.
-_MOST_OUT_OF_SEASON = 0.25
 
 
 @RULES.rule(
@@ -80,32 +86,44 @@ def _very_patchy_fishing(seen: Fitted, lasting: float) -> Finding:
 
 
 @RULES.rule(
-    "season",
-    "with event effects, returns fall very unevenly on the months of a quarter",
-    mark="may be too low",
+    "left-out terms",
+    "the returns differ by a column, year, season or size that F lacks (p < 0.005), enough to move "
+    "M by half its error",
+    mark="F lacks a term",
 )
-def season(seen: Fitted) -> Finding | None:
-    """F is level within a quarter. Event effects take up a sharper season, and M goes with them."""
-    plan = seen.found.plan
-    releases, returns, timing = plan.records.releases, plan.records.returns, plan.timing
-    if not seen.found.effects or timing.step != "quarter" or timing.resolution == "quarter":
+def left_out_terms(seen: Fitted) -> Finding | None:
+    if not seen.left_out:
         return None
-    liberty = returns["time"] - releases["time"].to_numpy()[returns["release"]]
-    mixed = returns[liberty > (plan.mixing_steps.max() + 1) * timing.step_years]
-    months = np.bincount((mixed["time"] % 1 * 12).astype(int), mixed["count"], 12).reshape(4, 3)
-    # Dates that stand for whole quarters fall in the same month of each.
-    if np.count_nonzero(months.sum(axis=0)) == 1 and np.count_nonzero(months) > 2:
-        return None
-    even = months.mean(axis=1, keepdims=True)
-    by_chance = 2 * np.sqrt(even).sum()
-    uneven = (np.abs(months - even).sum() / 2 - by_chance) / max(months.sum(), 1)
-    fault = (
-        "The fishing season starts or ends sharply inside a quarter, and F is level through each. "
-        "On simulated fish like these, M was up to a third too low."
-    )
-    if uneven > _MOST_OUT_OF_SEASON:
-        return caution(fault, changing(step="month"), rows=seen.resting_on(seen.is_m))
-    return passed("Returns are spread evenly enough within each quarter.")
+    sure, formula = seen.uncertainty, seen.plan.formulas.f
+    for own in seen.left_out:
+        rows = seen.is_m & own.matters(sure.slopes, sure.errors)
+        if not rows.any():
+            continue
+        said = (
+            f"The returns differ {own.by} ({_p(own.tried.p_value)}), and the model of F does not."
+        )
+        if own.term is None:
+            remedy = Remedy(
+                "Give a growth curve with --growth LINF,K, so that F can follow the fish's length. "
+                "If a size limit is known, give it with --selectivity too."
+            )
+            return caution(f"{said} M takes that up.", remedy, rows=seen.resting_on(rows))
+        moves = sure.slopes @ own.tried.move
+        worst = int(np.argmax(np.where(rows, np.abs(moves) / np.maximum(sure.errors, 1e-12), 0)))
+        way = "high" if moves[worst] < 0 else "low"
+        return caution(
+            f"{said} {seen.labels[worst]} takes that up, and is likely to be too {way}.",
+            changing(f=formula_text((*formula, own.term))),
+            rows=seen.resting_on(rows),
+        )
+    real = [own.by for own in seen.left_out if own.tried.p_value < REAL]
+    if real:
+        return passed(f"The returns differ {listing(real)}, but too little to move M much.")
+    return passed(f"The returns do not clearly differ {listing([x.by for x in seen.left_out])}.")
+
+
+def _p(value: float) -> str:
+    return f"p = {value:.1g}" if value > 1e-6 else "p < 0.000001"
 
 
 @RULES.rule(
@@ -113,43 +131,20 @@ def season(seen: Fitted) -> Finding | None:
     "the decline in returns bends away from the model's (p < 0.01), enough to move M by its error",
     mark="rests on the time at liberty",
 )
-def time_at_liberty(seen: Fitted) -> Finding:
+def time_at_liberty(seen: Fitted) -> Finding | None:
     """A score test, by event, for returns that drift from the model with log time at liberty."""
-    fit, layout = seen.found.fit, seen.found.model.layout
-    counts, prediction, expected = fit.problem.counts, fit.scores.prediction, fit.expected
-    step = np.unravel_index(counts.cell, layout.shape)[1]
-    weight = fit.scores.terms.information * expected / fit.problem.scale
-    drift = np.log(step + 0.5) * layout.is_mixed[counts.cell]
-    # What the parameters can mimic of such a drift is taken out of it.
-    size, effects = len(fit.parameters), seen.found.effects
-    pull = Scores(prediction, counts, Terms(np.empty(0), weight * drift, weight)).over(size)[0]
-    if effects:
-        eliminated = effects.eliminated(fit.parameters)
-        response = eliminated.response
-        of_drift = effects.by_effect(fit.parameters, weight * drift)
-        pull -= effects.by_parameter(of_drift[:, None, :] @ response)
-    mimic = fit.expected_covariance[0] @ pull
-    left = drift * expected - prediction.along(mimic)[counts.cell]
-    by_event = np.bincount(layout.event_of_row[counts.row], -fit.scores.terms.slope * left)
-    if effects:
-        by_event += eliminated.shared_scores[: len(by_event)] * effects.scale * mimic[-1]
-    events = seen.uncertainty.events
-    variance = float(np.sum(by_event**2))
-    if events < FEWEST_EVENTS and not effects:
-        scale = 1.0 if fit.problem.likelihood == "negbin" else seen.found.dispersion
-        variance, events = scale * float(fit.scores.terms.information @ left**2), 1000
-    score = by_event.sum() / np.sqrt(max(variance, 1e-9))
-    p_value = 2 * stdtr(events - 1, -abs(score))
+    if not seen.converged:
+        return None
+    test, move = seen.sites.try_slope(np.log(np.arange(seen.plan.timing.steps) + 0.5))
+    p_value = test.p_value
     # F and M take up the level and the slope, so what is left of a drift is a bend.
-    way = "steepens" if score > 0 else "flattens"
-    fault = f"The decline in returns {way} more than the model expects (p = {p_value:.1g})."
+    way = "steepens" if test.estimate[0] > 0 else "flattens"
+    fault = f"The decline in returns {way} more than the model expects ({_p(p_value)})."
     if p_value >= TREND_P:
         return passed(
             f"Any trend of the residuals with time at liberty is within chance (p = {p_value:.2f})."
         )
-    # One scoring step, were the drift a parameter too.
-    information = float(fit.scores.terms.information @ left**2)
-    moves = seen.uncertainty.slopes @ mimic * by_event.sum() / max(information, 1e-9)
+    moves = seen.uncertainty.slopes @ move
     rows = seen.is_m & (np.abs(moves) > seen.uncertainty.errors)
     if not rows.any():
         return note(f"{fault} That moves M by less than its error.")

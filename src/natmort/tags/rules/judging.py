@@ -10,7 +10,6 @@ from natmort.inference.rules import Judgement, judge
 from natmort.tags.fitted import Fitted
 from natmort.tags.rules import (
     first_year,
-    fishery_mix,
     fishing,
     intervals,
     optimum,
@@ -30,7 +29,6 @@ _ON_THE_FIT = tuple(
         returns,
         sizes,
         fishing,
-        fishery_mix,
         first_year,
         rewards,
         priors,
