@@ -12,6 +12,8 @@ from natmort.tags.estimate import TagFit
 from natmort.tags.prediction.layout import Layout
 from natmort.tags.prediction.model import Projection
 
+PERIODS = 3
+
 
 @dataclass(frozen=True)
 class Tried:
@@ -75,11 +77,22 @@ class Sites:
     def try_levels(self, level: np.ndarray, *, by_event: bool = True) -> Tried:
         """A factor on F whose level is known at each site."""
         rows = np.arange(len(self.expected))
-        level = np.broadcast_to(level, self.expected.shape)
-        return self._try(rows, level, self.observed, self.expected, by_event)
+        level = group_by(np.broadcast_to(level, self.expected.shape).ravel())[0]
+        level = level.reshape(self.expected.shape)
+        return self._try(rows, level, self.observed, self.expected, by_event=by_event)
 
-    def try_column(self, of_release: np.ndarray) -> Tried:
-        """A factor on F that each fish keeps from its release, and that may divide a row."""
+    @cached_property
+    def period(self) -> np.ndarray:
+        """By step: which of three parts of the time at liberty, with like shares of the returns."""
+        by_step = self.expected.sum(axis=0)
+        before = (np.cumsum(by_step) - by_step / 2) / by_step.sum()
+        return np.asarray(np.floor(PERIODS * before).clip(0, PERIODS - 1).astype(int))
+
+    def try_column(self, of_release: np.ndarray, basis: np.ndarray | None = None) -> Tried:
+        """A factor on F that each fish keeps from its release, and that may divide a row.
+
+        With a `basis` [level, period, parameter], those few parameters give its effects.
+        """
         plan, cohorts = self.found.plan, self.layout.cohorts
         row, returns = self.layout.row[cohorts.of_release], plan.records.returns
         count = plan.records.releases["count"].to_numpy(float)
@@ -96,8 +109,10 @@ class Sites:
         np.add.at(
             observed, (group, cohorts.step_of_return[used]), returns["count"].to_numpy()[used]
         )
-        level = np.broadcast_to(level[:, None], expected.shape)
-        return self._try(rows, level, observed * (expected > 0), expected, True)
+        level, observed = np.broadcast_to(level[:, None], expected.shape), observed * (expected > 0)
+        if basis is not None:
+            level, basis = level * PERIODS + self.period, basis.reshape(-1, basis.shape[2])
+        return self._try(rows, level, observed, expected, basis)
 
     def try_slope(self, of_returns: np.ndarray) -> tuple[Test, np.ndarray]:
         """A slope of the log of the returns on this; and how the other parameters would move."""
@@ -115,24 +130,29 @@ class Sites:
         level: np.ndarray,
         observed: np.ndarray,
         expected: np.ndarray,
-        by_event: bool,
+        basis: np.ndarray | None = None,
+        *,
+        by_event: bool = True,
     ) -> Tried:
         """All but `rows` are [group of fish, step]."""
         steps, fishing = expected.shape[1], self.fishing[rows]
-        level = group_by(level.ravel())[0].reshape(level.shape)
+        basis = np.eye(level.max() + 1) if basis is None else basis
         site = (rows[:, None] * steps + np.arange(steps)).ravel()
         values, parts, columns = [], [], []
-        for own in range(level.max() + 1):
+        for own in range(len(basis)):
             groups = np.flatnonzero((level == own).any(axis=1))
             inside = level[groups] == own
             values.append((inside - thinned(inside * fishing[groups])).ravel())
             parts.append((groups[:, None] * steps + np.arange(steps)).ravel())
             columns.append(np.full(len(parts[-1]), own))
         entries = np.concatenate(values), (np.concatenate(parts), np.concatenate(columns))
-        slopes = sparse.csr_matrix(entries, shape=(len(site), len(values)))
+        slopes = sparse.csr_matrix(entries, shape=(len(site), len(basis))) @ sparse.csr_matrix(
+            basis
+        )
         divided = Parts(site, observed.ravel(), expected.ravel(), slopes)
         test = self.around.test(divided, by_cluster=by_event)
-        effect = test.estimate[level] - np.average(test.estimate[level], weights=expected)
+        effect = (basis @ test.estimate)[level]
+        effect -= np.average(effect, weights=expected)
         spread = float(np.sqrt(np.average(effect**2, weights=expected)))
         # Not the derivative. Where every event has each level alike, that would not move M at all,
         # and yet the hard-fished go first, so that the returns fall faster.

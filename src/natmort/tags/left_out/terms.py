@@ -11,7 +11,7 @@ from natmort.data.records import TagRecords
 from natmort.inference.formula import Term, names_in
 from natmort.inputs.matching import RECORDED
 from natmort.tags.left_out.shares import catch_of
-from natmort.tags.left_out.sites import Sites, Tried, thinned
+from natmort.tags.left_out.sites import PERIODS, Sites, Tried, thinned
 from natmort.tags.planning.formulas import AGE_CURVE, CURVE, OF_AGE, OF_LENGTH
 from natmort.tags.planning.plan import Plan
 from natmort.tags.prediction.event_effects import FADING
@@ -19,7 +19,7 @@ from natmort.tags.prediction.event_effects import FADING
 # A term is real below this p, and matters if it then moves M by this share of its error.
 REAL, _MOVES = 0.005, 0.5
 # Without growth the move cannot be found, so a size effect with this sd in log F matters too.
-_SIZE_SPREAD = 0.2
+_SIZE_SPREAD = 0.1
 # Events differ, or are fished harder at first, below this p. To allow for that costs only width.
 _EVENTS_DIFFER = 0.025
 _MOST_LEVELS, _MOST_PARAMETERS = 12, 300
@@ -111,7 +111,19 @@ def _of_size(sites: Sites) -> Iterator[LeftOut]:
         term: Term | None = (AGE_CURVE,)
         if axis == "length":
             term = (CURVE if plan.settings.has_paths else "size",) if plan.inputs.growth else None
-        yield LeftOut(f"by {axis} at release", term, sites.try_column(group), may_join=False)
+        tried = sites.try_column(group, _smooth_in_size(np.bincount(group, count)))
+        yield LeftOut(f"by {axis} at release", term, tried, may_join=False)
+
+
+def _smooth_in_size(fish: np.ndarray) -> np.ndarray:
+    """[size, period, parameter]: a slope and a dome, which shift as fish grow through a limit.
+
+    Each averages to nothing over the sizes, so a trend with time at liberty alone does not show.
+    """
+    root, place = np.sqrt(fish / fish.sum() + 1e-9)[:, None], np.linspace(-1, 1, len(fish))
+    shapes = (np.linalg.qr(root * np.vander(place, 3, increasing=True))[0] / root)[:, None, 1:]
+    later = np.linspace(-1, 1, PERIODS)[:, None]
+    return np.concatenate([shapes * np.ones_like(later), shapes * later], axis=2)
 
 
 def _of_shares(sites: Sites) -> Iterator[LeftOut]:
@@ -158,7 +170,4 @@ def _size_of_sites(plan: Plan, sites: Sites) -> tuple[str, np.ndarray]:
         return "age", plan.stages.ages.of(age + sites.liberty)
     if plan.inputs.growth and "length" in plan.measured:
         return "size", plan.stages.sizes.of(plan.inputs.curve.grow(length, sites.liberty))
-    by_step = sites.expected.sum(axis=0)
-    return "time at liberty", np.floor(3 * (np.cumsum(by_step) - by_step) / by_step.sum()).clip(
-        0, 2
-    )
+    return "time at liberty", sites.period

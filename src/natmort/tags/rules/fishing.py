@@ -133,7 +133,10 @@ def _p(value: float) -> str:
 )
 def time_at_liberty(seen: Fitted) -> Finding | None:
     """A score test, by event, for returns that drift from the model with log time at liberty."""
-    if not seen.converged:
+    sure = seen.uncertainty
+    # A term that F lacks bends the decline too, and has its own message.
+    lacks = any((own.matters(sure.slopes, sure.errors) & seen.is_m).any() for own in seen.left_out)
+    if lacks or not seen.converged:
         return None
     test, move = seen.sites.try_slope(np.log(np.arange(seen.plan.timing.steps) + 0.5))
     p_value = test.p_value
