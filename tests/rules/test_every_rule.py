@@ -2,7 +2,8 @@
 
 Each file in `cases/` has `CASES`, which gives a function for each of some rules. It is called with
 a command's name and an empty folder, and returns that command's keywords. Among them, `true_m` is
-the M of its fish, as a number or a function of a row of estimates.
+the M of its fish, as a number or a function of a row of estimates. No small input stops the
+solver, so a case for that has `patches`, which give some names in the source other values.
 """
 
 import runpy
@@ -59,9 +60,11 @@ def wrong_and_unmarked(result, true_m):
 
 
 @pytest.mark.parametrize(("command", "rule"), LISTED, ids=[f"{c}-{r.name}" for c, r in LISTED])
-def test_a_rule_speaks_and_its_remedy_does_no_harm(command, rule, tmp_path):
+def test_a_rule_speaks_and_its_remedy_does_no_harm(command, rule, tmp_path, monkeypatch):
     run, keywords = getattr(natmort, command), CASES[rule](command, tmp_path)
     true_m = keywords.pop("true_m", None)
+    for name, value in keywords.pop("patches", {}).items():
+        monkeypatch.setattr(name, value)
     if command in MANY_FITS:
         keywords["workers"] = 1
     result = run(**keywords)
@@ -70,6 +73,7 @@ def test_a_rule_speaks_and_its_remedy_does_no_harm(command, rule, tmp_path):
     assert all(own.remedy for own in spoken if not own.passed)
     if command in MANY_FITS:
         assert run(**keywords | {"workers": 2}).checks == result.checks
+    monkeypatch.undo()
     if spoken[0].change:
         mended = run(**with_change(command, keywords, spoken[0].change))
         assert mended.converged

@@ -44,7 +44,7 @@ TAGGING_DEATHS = "may be tagging deaths"
 # And the sizes at which fish that outgrow the gear would count as dead.
 LEVEL_F = "F is taken as level"
 # A size is doubted too if its M is this many times what 1/length gives from the next.
-_STEEPEST = 2.0
+STEEPEST = 2.0
 
 
 @dataclass(frozen=True)
@@ -369,7 +369,7 @@ def _life_from(texts: Mapping[str, str]) -> LifeHistory:
 
 def _first_trusted(lengths: np.ndarray, m: np.ndarray, flags: tuple[str, ...]) -> int:
     """The first size past those whose M may be deaths from tagging: unmarked, if there is one."""
-    steep = np.r_[m[:-1] * lengths[:-1] > _STEEPEST * m[1:] * lengths[1:], False]
+    steep = np.r_[m[:-1] * lengths[:-1] > STEEPEST * m[1:] * lengths[1:], False]
     # A neighbour whose M fell to zero, or is doubted for another reason, shows nothing.
     steep[:-1] &= [flag in ("", LEVEL_F) or TAGGING_DEATHS in flag for flag in flags[1:]]
     doubted = steep | [TAGGING_DEATHS in flag for flag in flags]

@@ -9,6 +9,7 @@ import pandas as pd
 
 import natmort
 from natmort.inputs.earlier_checks import failed_input
+from natmort.tags.findings.refits import replicate
 from natmort.tags.rules import (
     intervals,
     optimum,
@@ -85,7 +86,7 @@ def small_batches():
 
 
 def slow_to_mix(length, years):
-    return F * (4 if years < 0.75 else 1)
+    return F * (1 + 6 * np.exp(-5 * years))
 
 
 def unmixed():
@@ -102,6 +103,18 @@ def trough(length, years):
 
 def in_trough(row):
     return float(trough(row.length, 0))
+
+
+def frail():
+    tags = fish(6000)
+    killed = (tags["release_length"] < 35) & (tags.index % 5 < 3)
+    return tags.assign(recapture_date=tags["recapture_date"].mask(killed))
+
+
+def every_other_fails(shared, index, rng):
+    if index % 2:
+        raise natmort.InputError("no convergence")
+    return replicate(shared, index, rng)
 
 
 def with_places():
@@ -148,21 +161,25 @@ def lorenzen():
 
 
 IMPACT = {"results": [0.5], "maturity": "logistic:l50=50,slope=0.2", "weight": [1e-5, 3]}
-IMPACT |= {"max_age": 12, "selectivity": "knife-edge:length=40"}
+IMPACT |= {"selectivity": "knife-edge:length=40"}
 BY_FISH = {"likelihood": "multinomial", "intervals": "hessian"}
 NO_EFFORT = pd.DataFrame({"year": range(2001, 2008), "effort": [5.0, 5, 0, 5, 5, 5, 5]})
+NO_STEPS = {"natmort.inference.optimiser._line_search": lambda *given: None}
+HALF_FAIL = {"natmort.tags.findings.refits.replicate": every_other_fails}
 CASES = {
+    optimum.convergence: case(patches=NO_STEPS),
+    intervals.bootstrap: case(intervals="bootstrap", replicates=20, workers=1, patches=HALF_FAIL),
     optimum.hessian: case(m="time", f="time", smooth=False, follow="2q", event="all"),
     optimum.bounds: case(lambda: fish(m=0.001), true_m=None, reporting=0.72),
-    optimum.precision: case(lambda: fish(300, m=0.1)),
+    optimum.precision: case(lambda: fish(300, m=0.2), reporting_se=0.15),
     intervals.dispersion: case(uneven, true_m=None, **BY_FISH),
     intervals.events: case(lambda: fish(events=2)),
     intervals.influence: case(one_odd_event),
     intervals.replicates: case(intervals="bootstrap", replicates=20, workers=1),
     intervals.profiles: case(lambda: fish(300, m=0.1), intervals="profile", workers=1),
     returns.returns: case(a_tiny_programme, m="programme"),
-    returns.outgrown: case(**BY_SIZE, classes=[33]),
-    returns.smoothing: case(**BY_SIZE, classes=[50, 80, 95]),
+    returns.outgrown: case(frail, None, **BY_SIZE | {"substeps": 3}, classes=[35]),
+    returns.smoothing: case(**BY_SIZE, classes=[50, 70, 80]),
     returns.capped_mixing: case(small_batches, None, mixing_by="cohort", growth=[LINF, K]),
     returns.mixing_period: case(unmixed, mixing="auto", max_mixing=1),
     returns.effort: case(f="effort", effort=NO_EFFORT),
@@ -177,7 +194,7 @@ CASES = {
     ),
     priors.prior_conflict: case(prior=lambda: natmort.prior(max_age=60)),
     priors.prior_ages: case(prior=prior_of_young_fish),
-    rests_on.rests_on: case(unmixed),
+    rests_on.rests_on: case(lambda: fish(12_000), reporting_se=None),
     ranking.fits: grid("mixing=1", "mixing=40"),
     ranking.groups: grid("reporting=0.8", "reporting=0.7", reporting=None),
     ranking.average: grid("split=2002", "split=2003", m="period"),

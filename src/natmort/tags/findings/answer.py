@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from natmort.inference.result import BASIS, PRIOR, SHAPE
+from natmort.inference.result import BASIS, PRIOR, SHAPE, TAGS
 from natmort.tags.findings.change import SIGNIFICANCE, Comparison
 from natmort.tags.findings.quantities import label_of, level_name
 
@@ -20,7 +20,7 @@ def _interval(row: pd.Series) -> str:
 
 
 def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool = False) -> str:
-    """`rows` are those of M, and `labels` theirs. A marked row is not the first number met."""
+    """`rows` are those of M, and `labels` theirs. The first numbers are the most trustworthy."""
     end = (
         ", if the reporting rate is exactly right: it has no stated error"
         if exact_reporting
@@ -32,7 +32,9 @@ def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool =
         return f"{row['estimate']:.3g} a year{f' for {where}' if where else ''} ({_interval(row)})"
 
     estimates, marked = rows["estimate"].to_numpy(), (rows["flag"] != "").to_numpy()
-    among = np.flatnonzero(~marked | marked.all())
+    from_tags = (rows[BASIS] == TAGS).to_numpy() if BASIS in rows else np.ones(len(rows), bool)
+    best = next(own for own in (~marked & from_tags, ~marked, marked) if own.any())
+    among = np.flatnonzero(best)
     low, high = among[estimates[among].argmin()], among[estimates[among].argmax()]
     if estimates[high] < 1.001 * estimates[low]:
         text = f"M is {said(low)}{end}."
@@ -40,10 +42,13 @@ def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool =
         text = f"M is highest at {said(high)}, and lowest at {said(low)}{end}."
     else:
         text = f"M is {said(high)}, and {said(low)}{end}."
-    others = np.sort(np.delete(estimates, among))
-    if len(others) > 1:
-        return f"{text} The {len(others)} marked rows give {others[0]:.3g} to {others[-1]:.3g}."
-    return f"{text} The marked row gives {others[0]:.3g}." if len(others) else text
+    for which, kind in ((~best & ~marked, "beyond what the tags show"), (~best & marked, "marked")):
+        others = np.sort(estimates[which])
+        if len(others) > 1:
+            text += f" {len(others)} rows are {kind}, and give {others[0]:.3g} to {others[-1]:.3g}."
+        elif len(others):
+            text += f" One row is {kind}, and gives {others[0]:.3g}."
+    return text
 
 
 def describe_test(comparison: Comparison, test: dict[str, Any], ratios: pd.DataFrame) -> str:

@@ -48,7 +48,8 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
             Assumption("tag loss", "only what the releases were corrected for", "from the file")
         )
     elif not losses:
-        listed.append(said("tag loss", "no shedding, and no deaths from tagging", *_LOSSES))
+        whose = " among larger fish" if found.model.loss else ""
+        listed.append(said("tag loss", f"no shedding, and no deaths from tagging{whose}", *_LOSSES))
     usual = ", as is usual for a recovery matrix" * plan.records.recovery_matrix
     unmixed = found.model.layout.cohorts.mixing_steps.any()
     if plan.settings.mixing == "auto":

@@ -20,11 +20,12 @@ def bases(found: TagFit, quantities: list[Quantity], sure: Uncertainty) -> np.nd
     plan, penalty = found.plan, found.fit.problem.penalty
     response = sure.slopes @ found.fit.expected_covariance[0]
     of_prior = sure.variances[PRIOR]
-    of_shape = sure.variances[STRAYING] + sum(
+    of_shape = sum(
         np.diag(penalty.covariance(response, kind))
         for kind in (*SHAPE_PENALTIES, CLASS_PENALTY, BEND)
     )
-    of_tags = np.maximum(sum(sure.variances.values()) - of_prior - of_shape, 1e-300)
+    whole = sum(own for source, own in sure.variances.items() if source != STRAYING)
+    of_tags = np.maximum(whole - of_prior - of_shape, 1e-300)
     untagged = np.array([is_untagged(plan, row) for row in quantities])
     shares = [np.where(untagged, -1.0, of_tags), of_shape, of_prior]
     basis = np.array([TAGS, SHAPE, PRIOR], dtype=object)[np.argmax(shares, axis=0)]

@@ -56,8 +56,9 @@ def caveats(found: TagFit) -> list[str]:
     if not (
         used["shedding"] or used["tag mortality"] or plan.records.corrected or inputs.conditions
     ):
+        fish = "fish of the median size" if found.model.loss else "fish"
         notes.append(
-            "No tag is taken to be shed, nor any fish killed by tagging; such losses inflate M."
+            f"No tag is taken to be shed, nor any {fish} killed by tagging; such losses inflate M."
         )
     return [*notes, "Fish that leave the fishery for good count as dead, so M includes emigration."]
 

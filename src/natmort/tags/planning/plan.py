@@ -383,7 +383,9 @@ def _with_stages(plan: Plan) -> Plan:
             classes_for(edges, length, counts),
             bulk(length, grown, 0.01),
         )
-        if not settings.classes:
+        if plan.formulas.m_is_smooth and plan.by_curves:
+            notes.append("Each row of M is its curve at the middle of that size class.")
+        elif not settings.classes:
             notes.append(_chosen_note("Size", sizes, "--classes"))
     if plan.by_age:
         older = age[source] + at_liberty

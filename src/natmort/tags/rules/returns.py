@@ -15,7 +15,7 @@ from natmort.inference.rules import (
     note,
     passed,
 )
-from natmort.inputs.mortality import TAGGING_DEATHS
+from natmort.inputs.mortality import STEEPEST, TAGGING_DEATHS
 from natmort.inputs.movement import has_places
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import rate_quantities
@@ -122,7 +122,8 @@ def _few_in_levels(fit: Fitted, name: str, counts: np.ndarray, rows: np.ndarray)
 
 @RULES.rule(
     "outgrown",
-    "over 70% of the time that fish spend in a class of M falls in the mixing period",
+    "over 70% of the time that fish spend in a class falls in the mixing period, and its M is "
+    "shared, or over twice what the next class suggests",
     mark=TAGGING_DEATHS,
 )
 def outgrown(fit: Fitted) -> Finding | None:
@@ -132,13 +133,28 @@ def outgrown(fit: Fitted) -> Finding | None:
         return None
     if not (rows := mixing > _OUTGROWN_SHARE * (mixing + mixed)).any():
         return passed("No class is mostly outgrown while mixing.")
-    return caution(
+    said = (
         "Fish mostly outgrow this class while mixing, so its M cannot be told from deaths caused "
-        f"by tagging: {listing(fit.labels, rows)}.",
-        "No setting can part the two. Keep that class's M apart from the others, and treat it as "
-        "an upper limit.",
-        rows=fit.resting_on(_sharing(fit, rows)),
+        f"by tagging: {listing(fit.labels, rows)}."
     )
+    sharing = _sharing(fit, rows)
+    if (sharing == rows).all() and not any(_is_steep(fit, x, rows) for x in np.flatnonzero(rows)):
+        return note(f"{said} It is not far above that of the next class.")
+    remedy = (
+        "No setting can part the two. Keep that class's M apart from the others, and treat it as "
+        "an upper limit."
+    )
+    return caution(said, remedy, rows=fit.resting_on(sharing))
+
+
+def _is_steep(fit: Fitted, place: int, outgrown: np.ndarray) -> bool:
+    """Against the next class that is not outgrown, carried down as 1/length if they have one."""
+    later = np.flatnonzero(fit.is_m & ~outgrown)
+    if not len(later := later[later > place]):
+        return True
+    own, following = (fit.quantities[x].columns.get("length", 1.0) for x in (place, later[0]))
+    value = fit.uncertainty.value
+    return bool(value[place] - value[later[0]] > np.log(STEEPEST * following / own))
 
 
 @RULES.rule("smoothing", "a note: the smoothing gives over half of the variance of a class's M")
