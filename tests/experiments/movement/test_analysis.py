@@ -6,7 +6,10 @@ import pytest
 
 import natmort
 from natmort import InputError
+from natmort.data.formats.model_contents import Areas
+from natmort.data.formats.side_tables import read_effort
 from natmort.experiments.movement import fitting
+from natmort.experiments.movement.from_assessment import effort_in_regions, returns_in_regions
 from natmort.inputs.movement import read_movement
 
 MONTHS = np.array([3, 6, 12, 20])
@@ -213,3 +216,17 @@ def test_an_assessment_gives_each_return_its_region_and_the_neighbours(shared):
     assert {("6", "7"), ("7", "8")} <= pairs
     assert ("6", "8") not in pairs
     assert outcome(result, "large areas") == "note"
+
+
+def test_an_assessments_fisheries_place_returns_and_effort(records_of):
+    areas = Areas(("1", "2"), {"1": "2", "2": "2", "3": "1"})
+    table = pd.DataFrame(
+        {"region": 1, "release_date": "2010-01-01", "recapture_date": "2010-06-01"}
+        | {"fishery": [1, 3, 3, None], "recapture_region": [None, None, 2, None]}
+    )
+    regions = returns_in_regions(records_of(table), areas).returns["recapture_region"]
+    assert regions.astype(object).fillna("").tolist() == ["2", "1", "2", ""]
+    effort = read_effort(pd.DataFrame({"year": 2010, "fishery": [3, 2], "effort": 1}))
+    assert effort_in_regions(effort, areas).frame["region"].tolist() == ["1", "2"]
+    with pytest.raises(InputError, match="it has no fishery 9"):
+        returns_in_regions(records_of(table.assign(fishery=9)), areas)

@@ -132,3 +132,9 @@ def test_the_sea_goes_round_florida_and_not_across(records_of):
     orlando = sea.lattice.cell(np.array([28.3]), np.array([-81.5]))
     assert not sea.tagged[orlando].any()
     assert len(set(_parts(sea.lattice, sea.tagged)[sea.tagged])) == 1
+
+
+def test_positions_that_are_coarse_for_their_sea_get_a_note(fish):
+    result = natmort.movement(fish.assign(**fish.filter(like="itude") // 5 * 5 + 2.5))
+    said = next(check for check in result.checks if check.name == "large areas")
+    assert said.outcome == "note" and "diffusion may be much too high" in said.message

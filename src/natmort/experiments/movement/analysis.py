@@ -1,28 +1,29 @@
 """`natmort movement`: read the places, study them, and say how far to trust the exposures."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from natmort.data.formats.side_tables import read_effort
-from natmort.data.levels import as_levels, level_key
-from natmort.data.records import TagRecords
 from natmort.data.screening.lengths import LENGTH_RULES, RECAPTURE_LENGTH_RULES
 from natmort.data.tags import read_tags
 from natmort.errors import InputError
 from natmort.experiments.movement import wording
+from natmort.experiments.movement.from_assessment import (
+    effort_in_regions,
+    geography_of,
+    returns_in_regions,
+)
 from natmort.experiments.movement.globe import east_of, is_land
 from natmort.experiments.movement.mixing import mixing_periods
 from natmort.experiments.movement.places import POSITION
-from natmort.experiments.movement.regions import Geography
 from natmort.experiments.movement.rules import RULES
 from natmort.experiments.movement.settings import MovementSettings
 from natmort.experiments.movement.squares import Squares
 from natmort.experiments.movement.study import Study, study_movement
 from natmort.inference.result import Result, Table
-from natmort.inference.rules import judge, listing
+from natmort.inference.rules import judge
 from natmort.inputs.assessment import Assessment
 
 RULEBOOKS = (RULES,)
@@ -39,11 +40,13 @@ def estimate_movement(settings: MovementSettings) -> Result:
     # A selection may be by length.
     if not (settings.where or settings.exclude):
         settings.usage.override("length_unit", "movement uses no lengths")
-    if assessment is not None:
-        records, geography = _in_regions(records, assessment)
     effort = None
     if settings.effort is not None:
         effort = read_effort(settings.effort, settings.reading().beside())
+    if assessment is not None:
+        areas = assessment.areas()
+        records, geography = returns_in_regions(records, areas), geography_of(areas)
+        effort = effort and effort_in_regions(effort, areas)
     study = study_movement(records, settings.sea, settings.square, effort, geography)
     if not study.converged:
         raise InputError(
@@ -78,35 +81,6 @@ def estimate_movement(settings: MovementSettings) -> Result:
         details=_for_maps(study),
         _gives={"movement": study.movement.to_json()},
     )
-
-
-def _in_regions(records: TagRecords, assessment: Assessment) -> tuple[TagRecords, Geography]:
-    """A return that names no region takes that of its fishery."""
-    areas, returns = assessment.areas(), records.returns
-    if "region" not in records.releases or "fishery" not in returns:
-        raise InputError(
-            f"--assessment: {records.name} must give each release's region and each return's "
-            "fishery; name their headers with --column, or drop --assessment"
-        )
-    fisheries, released = as_levels(returns["fishery"]), as_levels(records.releases["region"])
-    for kind, ours, theirs in (
-        ("fishery", fisheries, list(areas.region_of_fishery)),
-        ("region", released, areas.regions),
-    ):
-        if others := [name for name in ours.categories if level_key(name) not in theirs]:
-            raise InputError(
-                f"--assessment: it has no {kind} {listing(others)}, which {records.name} has; "
-                f"number them as the assessment does, from 1 to {len(theirs)}"
-            )
-    homes = [areas.region_of_fishery[level_key(name)] for name in fisheries.categories]
-    regions = pd.Series(np.array([*homes, None], dtype=object)[fisheries.codes], returns.index)
-    if "recapture_region" in returns:
-        regions = returns["recapture_region"].astype(object).combine_first(regions)
-    names = areas.regions
-    touching = () if areas.touching is None else np.argwhere(areas.touching)
-    sizes = {} if areas.sizes is None else dict(zip(names, areas.sizes.tolist(), strict=True))
-    geography = Geography(tuple((names[first], names[second]) for first, second in touching), sizes)
-    return replace(records, returns=returns.assign(recapture_region=as_levels(regions))), geography
 
 
 def _tables(study: Study) -> dict[str, Table]:

@@ -12,6 +12,7 @@ from natmort.inference.rules import Finding, Rulebook, caution, listing, note, p
 RULES = Rulebook[Study]()
 # A share of M, or of the fish, that is worth a caution.
 _MUCH = 0.1
+_FEW_SQUARES = 20
 _BOTH_WAYS = "No setting helps. Report M both with and without --movement."
 
 
@@ -205,7 +206,7 @@ def _allowed_for(study: Study, term: str) -> str:
     return "That hardly changes the exposures, so it is left out."
 
 
-@RULES.rule("large areas", "most fish are recaptured in the square or region of their release")
+@RULES.rule("large areas", "the squares or regions are too large to show much movement")
 def large_areas(study: Study) -> Finding:
     recaptures = study.found.fit.model.recaptures
     cells, kind = recaptures.cells, "region" if study.places.by_region else "square"
@@ -214,7 +215,9 @@ def large_areas(study: Study) -> Finding:
     stayed = np.average(home, weights=late if late.any() else cells["count"])
     when = f" after {MIXED_MONTHS:g} months" if late.any() else ""
     said = f"{stayed:.0%} of the recaptures{when} are in the {kind} of their release."
-    if stayed < 0.5:
+    if study.sea is not None and len(study.areas) < _FEW_SQUARES:
+        said = f"The sea has only {len(study.areas)} squares, so diffusion may be much too high."
+    elif stayed < 0.5:
         return passed(said)
     return note(
         f"{said} The study cannot see uneven fishing within a {kind}, so it may correct M little.",
