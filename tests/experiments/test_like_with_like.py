@@ -83,6 +83,15 @@ def test_overall_shedding_is_the_mean_over_all_the_fish_released():
     assert rows["se"].iloc[0] == pytest.approx(np.hypot(*(rows["se"][1:] * [0.25, 0.75])))
 
 
+def test_a_level_that_joined_unasked_never_rests_on_one_fish(failed):
+    table = taggers(*DOUBLES, ("B", 1, None, 6000), ("C", 2, 1, 1), ("C", 1, None, 200))
+    result = natmort.shedding(table, model="at-release")
+    assert result.estimates.query("tagger == 'C'")["estimate"].max() < 0.1 and not failed(result)
+    seeded = pd.DataFrame({"fleet": list("ABC"), "seeded": [100, 300, 2], "returned": [20, 210, 0]})
+    result = natmort.reporting(seeded)
+    assert len(result.estimates) == 1 and failed(result) == {"like with like"}
+
+
 def test_a_tagger_with_no_double_tags_fails_only_where_taggers_differ(failed, noted):
     assert failed(
         natmort.shedding(taggers(*DOUBLES, ("C", 1, None, 3000)), model="at-release")

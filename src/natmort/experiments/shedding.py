@@ -44,7 +44,8 @@ def estimate_shedding(settings: SheddingSettings) -> Result:
     rows = _double_tagged_returns(settings)
     found, mattering = fit_by_levels(rows, settings.model, settings.by)
     fish, levels, by = found.fish, found.levels, list(found.by)
-    fits, members = found.fits[: len(levels) + 1], found.members[: len(levels) + 1]
+    fits = [found.fits[place] for place in found.reported]
+    members = found.members[: len(fits)]
     if "length" not in by:
         settings.usage.override("length_unit", "it needs --by length")
     intervals = found.intervals()
@@ -54,8 +55,9 @@ def estimate_shedding(settings: SheddingSettings) -> Result:
     )
     fitted = _by_time_at_liberty(fits[0], fish)
     candidates = {name: fit_shedding(fish, name) for name in MODELS}
-    models = _compare(candidates, fits[1:], settings.model, by)
-    names, samples = ["all fish", *level_labels(levels)], [fish.pick(mask) for mask in members]
+    models = _compare(candidates, found.fits[1 : len(fits)], settings.model, by)
+    names = ["all fish", *level_labels(levels)]
+    samples = [fish.pick(found.members[place]) for place in found.reported]
     aic = models.set_index("model")["aic"][list(MODELS)]
     converged = all(fit.optimum.converged for fit in fits)
     lacking = [name for name in mattering if name not in by]
@@ -186,6 +188,8 @@ def _methods(settings: SheddingSettings, found: ByLevels) -> str:
     fish, levels = found.fish, ""
     if found.by:
         levels = f" The model was also fitted to each {in_words(found.by)} alone."
+    if (found.reported != np.arange(len(found.reported))).any():
+        levels += f" Those with under {FEW_RETURNS} returns took a pooled fit."
     if found.is_weighted:
         levels += " Overall values are the means of those fits, weighted by all the fish released."
     return (

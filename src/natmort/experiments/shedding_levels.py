@@ -41,6 +41,8 @@ class ByLevels:
     terms: Mapping[str, np.ndarray]
     # By column, the share of the releases whose level has no double-tagged return.
     unseen: Mapping[str, float]
+    # Whether `by` was found to matter, and not asked for.
+    joined: bool = False
 
     @cached_property
     def fish(self) -> DoubleTags:
@@ -66,6 +68,19 @@ class ByLevels:
         return [fit_shedding(self.fish.pick(rows), self.model) for rows in self.members]
 
     @cached_property
+    def trusted(self) -> np.ndarray:
+        """For each fit, the one that serves its fish: itself, unless it has few returns."""
+        stand_in = len(self.members) - 1 if len(self.members) > len(self.levels) + 1 else 0
+        returns = np.array([self.fish.count[rows].sum() for rows in self.members])
+        return np.where(returns < FEW_RETURNS, stand_in, np.arange(len(returns)))
+
+    @property
+    def reported(self) -> np.ndarray:
+        """The fit in each pair of rows. A level that nobody asked for never rests on few fish."""
+        size = len(self.levels) + 1
+        return self.trusted[:size] if self.joined else np.arange(size)
+
+    @cached_property
     def shares(self) -> np.ndarray:
         """Of the releases, for each fit. That to all returns stands in where no other can."""
         shares = np.zeros(len(self.members))
@@ -77,8 +92,7 @@ class ByLevels:
             totals = totals.groupby(list(self.levels), as_index=False).sum()
             own = self.levels.merge(totals.astype(object), how="left")["\0"].astype(float).fillna(0)
             shares[1 : len(own) + 1] = own / released.frame["count"].sum()
-        thin = np.array([self.fish.count[rows].sum() < FEW_RETURNS for rows in self.members])
-        shares[thin] = 0.0
+        shares = np.bincount(self.trusted, shares, len(shares))
         shares[-1 if len(shares) > len(self.levels) + 1 else 0] += 1 - shares.sum()
         return shares
 
@@ -128,8 +142,8 @@ class ByLevels:
 
     def intervals(self) -> Intervals:
         """The overall pair of estimates, and then each level's."""
-        joint, size = _joint_intervals(self.fits, self.members, self.fish), len(self.levels) + 1
-        means = np.eye(size, len(self.fits))
+        joint = _joint_intervals(self.fits, self.members, self.fish)
+        means = np.eye(len(self.fits))[self.reported]
         if self.is_weighted:
             means[0] = self.shares
         mixing = np.kron(means, np.eye(2))
@@ -158,7 +172,11 @@ def fit_by_levels(rows: Rows, model: str, by: Sequence[str]) -> tuple[ByLevels, 
 
     def with_term(fit: ByLevels, name: str) -> ByLevels | None:
         wider = (*fit.by, name)
-        return replace(fit, by=wider) if rows.count_levels(wider) <= _MOST_LEVELS else None
+        return (
+            replace(fit, by=wider, joined=True)
+            if rows.count_levels(wider) <= _MOST_LEVELS
+            else None
+        )
 
     fit, joined = join_terms(asked, with_term)
     return asked if by else fit, joined

@@ -20,7 +20,7 @@ from natmort.inputs.reporting import FACTORS
 SEPARATED = 1e-5
 # With fewer, the spread between seeding trials is itself too poorly known.
 _FEWEST_EVENTS = 5
-_MOST_LEVELS = 60
+_MOST_LEVELS, _FEWEST_RETURNS = 60, 2
 # A smaller error in a rate, as a share of it, hardly moves M.
 _LARGE_ERROR = 0.1
 
@@ -82,8 +82,7 @@ class SeededFit:
         return scored.real_terms({x: own for x, own in self.terms.items() if x not in self.by})
 
     def real_terms(self) -> dict[str, LevelTest]:
-        """Those that a later fit can go by."""
-        return {name: test for name, test in self.real.items() if name in FACTORS}
+        return {name: test for name, test in self.real.items() if self._can_join(name)}
 
     def moved_from(self, before: Self) -> bool:
         """Whether the rate for the typical tag has changed. That over all tags never does."""
@@ -97,7 +96,7 @@ class SeededFit:
         Tags seeded in one trip pass through the same hands, and so share a fate. So may those of
         one port or observer.
         """
-        groups = {name: self.terms[name] for name in self.real if name not in FACTORS}
+        groups = {name: self.terms[name] for name in self.real if not self._can_join(name)}
         if (events := self._events()) is not None:
             groups["event"] = events
         found: list[tuple[float, int | None, str]] = [(1.0, None, "")]
@@ -112,15 +111,20 @@ class SeededFit:
         return max(found, key=lambda own: own[0])
 
     def few_and_unlike(self) -> list[str]:
-        """Columns that matter, which no fit can go by and whose levels are too few to sample."""
+        """Columns that matter, which cannot join and whose levels are too few to sample."""
         rate = np.average(self.share, weights=self.counts[0])
         return [
             name
             for name, test in self.real.items()
-            if name not in FACTORS
+            if not self._can_join(name)
             and len(test.effects) < _FEWEST_EVENTS
             and test.spread * (1 - rate) > _LARGE_ERROR
         ]
+
+    def _can_join(self, name: str) -> bool:
+        """Whether a later fit can go by it, with a rate for each level that rests on some tags."""
+        returned = np.bincount(self.terms[name], self.counts[1])
+        return name == "length" or (name in FACTORS and returned.min() >= _FEWEST_RETURNS)
 
     def _events(self) -> np.ndarray | None:
         frame = self.rows.frame
