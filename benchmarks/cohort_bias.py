@@ -65,14 +65,15 @@ def replicate(case: Case, index: int, rng: np.random.Generator) -> dict:
     values = rows[["estimate", "lower", "upper"]].to_numpy()
     # A search can end with the first break at the youngest release, which leaves no M_0.
     values = np.vstack([np.full((4 - len(values), 3), np.nan), values])
-    return {"values": values, "failed": [c.name for c in result.checks if not c.passed]}
+    spoken = [check.name for check in result.checks if check.outcome != "passed"]
+    return {"values": values, "spoken": spoken}
 
 
 @dataclass(frozen=True)
 class Summary:
     bias: np.ndarray
     coverage: np.ndarray
-    # The share of fits that fail a check for bias, and that fail any check.
+    # The share of fits in which a check for bias notes or fails, and in which any check does.
     warned: float
     doubted: float
 
@@ -82,12 +83,12 @@ def summarise(case: Case, replicates: int) -> Summary:
     if errors := [outcome.error for outcome in outcomes if outcome.error]:
         raise RuntimeError(f"{case.name}: {len(errors)} fits failed, the first with {errors[0]}")
     estimate, lower, upper = np.array([outcome.value["values"] for outcome in outcomes]).T
-    failed = [set(outcome.value["failed"]) for outcome in outcomes]
+    spoken = [set(outcome.value["spoken"]) for outcome in outcomes]
     return Summary(
         bias=np.nanmedian(estimate, axis=1) / TRUTH - 1,
         coverage=((lower <= TRUTH[:, None]) & (TRUTH[:, None] <= upper)).mean(axis=1),
-        warned=float(np.mean([not names.isdisjoint(BIAS_CHECKS) for names in failed])),
-        doubted=float(np.mean([bool(names) for names in failed])),
+        warned=float(np.mean([not names.isdisjoint(BIAS_CHECKS) for names in spoken])),
+        doubted=float(np.mean([bool(names) for names in spoken])),
     )
 
 

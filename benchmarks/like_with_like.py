@@ -211,12 +211,14 @@ def score(study: Study, replicates: int) -> str:
     names = pd.Series(failed).explode().value_counts()
     which = ", ".join(f"{name} {count}" for name, count in names.items())
     share = np.mean(list(map(bool, failed)))
-    return f"{np.mean(ratio):.2f} | {np.mean(covered):.0%} | {share:.0%} | {which}"
+    silent = np.mean([not (own or names) for own, names in zip(covered, failed, strict=True)])
+    return f"{np.mean(ratio):.2f} | {np.mean(covered):.0%} | {share:.0%} | {silent:.0%} | {which}"
 
 
 if __name__ == "__main__":
     count, words = int(sys.argv[1]) if sys.argv[1:] else REPLICATES, sys.argv[2:] or [""]
-    print("| study | estimate / truth | coverage | a check fails | which |\n|---|---|---|---|---|")
+    print("| study | estimate / truth | coverage | a check fails | misses unmarked | checks |")
+    print("|---|---|---|---|---|---|")
     for name, study in STUDIES.items():
         if any(word in name for word in words):
             print(f"| {name} | {score(study, count)} |", flush=True)

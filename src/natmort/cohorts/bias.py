@@ -17,7 +17,7 @@ from natmort.inference.intervals import invert
 _YEARS_BEYOND_RETURNS = 15
 # The weight, in returns, of the rate at younger ages where an age has few returns of its own.
 _BORROWED_RETURNS = 2.0
-_STEADY = 100.0
+_STEADY, _REOPENED = 100.0, 20
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,35 @@ def share_observed(cohorts: Cohorts, ages: int) -> np.ndarray:
     return np.clip(1 - ends.cumsum(axis=1)[:, :-1] / cohorts.released[:, None], 0.0, 1.0)
 
 
-def share_from_last_year(fit: Fit) -> float:
-    """Of the numbers worked back, the share from returns in their release's last year of data."""
-    cohorts = fit.problem.model.cohorts
+def _steps_from_end(cohorts: Cohorts) -> np.ndarray:
+    """For each row of returns: how long before the end of the data it came, from 1."""
     spans = cohorts.releases.groupby(["cohort", "event"], as_index=False)["span"].max()
     returns = cohorts.returns.merge(spans, how="left")
-    raised = returns["count"] * fit.state.back.raising[cohorts.cells.of_return]
-    late = returns["liberty"] >= returns["span"] - cohorts.steps_a_year
-    return float(raised[late].sum() / raised.sum())
+    return np.maximum(returns["span"] - returns["liberty"], 1).to_numpy(int)
+
+
+def share_from_last_year(fit: Fit) -> float:
+    """Of the numbers worked back, the share from returns in the last year of the data."""
+    cohorts = fit.problem.model.cohorts
+    raised = cohorts.returns["count"] * fit.state.back.raising[cohorts.cells.of_return]
+    return float(raised[_steps_from_end(cohorts) <= cohorts.steps_a_year].sum() / raised.sum())
+
+
+def share_open(cohorts: Cohorts, ages: int) -> np.ndarray:
+    """[cohort, age]: the share of a cohort's releases that meet no closure at that age.
+
+    A closure is a year or more with no return, before a year with many.
+    """
+    releases, year = cohorts.releases, cohorts.steps_a_year
+    returned = np.bincount(_steps_from_end(cohorts), cohorts.returns["count"])
+    in_year = np.convolve(returned, np.ones(year))[: len(returned)]
+    ends_closure = (in_year == 0) & (np.maximum.accumulate(in_year) >= _REOPENED)
+    closed = np.zeros((len(cohorts.table), ages))
+    for step in np.flatnonzero(np.convolve(ends_closure, np.ones(year))[year - 1 :]):
+        own = releases[releases["span"] >= step]
+        age = np.minimum(cohorts.age[own["cohort"]] + own["span"] - step, ages - 1)
+        np.add.at(closed, (own["cohort"], age), own["count"])
+    return np.clip(1 - closed / cohorts.released[:, None], 0.0, 1.0)
 
 
 def recovery_of(fit: Fit) -> Recovery:
@@ -74,12 +95,12 @@ def recovery_of(fit: Fit) -> Recovery:
     possible = fit.state.back.tagged[:, None] * survival_to_returns(fit, ages)
     possible *= _reporting_by_age(fit, ages)[cohorts.tag_type]
     observed = share_observed(cohorts, ages)
-    watched = possible * observed
-    taken, exploitation = _shares_taken(cohorts, returned, watched, escape_from=ages)
+    watched, is_open = possible * observed, share_open(cohorts, ages)
+    taken, exploitation = _shares_taken(cohorts, returned, watched, is_open, escape_from=ages)
     expected = (taken * watched).sum(axis=0)
     drop = _age_of_drop(returned.sum(axis=0), expected, cohorts.steps_a_year)
     if drop is not None:
-        taken, exploitation = _shares_taken(cohorts, returned, watched, escape_from=drop)
+        taken, exploitation = _shares_taken(cohorts, returned, watched, is_open, escape_from=drop)
         taken[:, cells.age.max() + 1 :] *= 1 - observed[:, cells.age.max() + 1 :]
 
     # Fish too few to give one more return are never seen, however hard they are fished.
@@ -127,7 +148,11 @@ def _age_of_drop(observed: np.ndarray, expected: np.ndarray, year: int) -> int |
 
 
 def _shares_taken(
-    cohorts: Cohorts, returned: np.ndarray, possible: np.ndarray, escape_from: int
+    cohorts: Cohorts,
+    returned: np.ndarray,
+    possible: np.ndarray,
+    is_open: np.ndarray,
+    escape_from: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The share of each cohort that fishing takes at each age, were there no other deaths."""
     year = cohorts.steps_a_year
@@ -138,7 +163,7 @@ def _shares_taken(
     first = np.minimum(returned[at_release] / np.maximum(possible[at_release], 1e-9), 1.0)
     borrowed = max(returned[at_release].sum() / max(possible[at_release].sum(), 1e-9), 1e-3)
     for age in range(int(cohorts.age.min()), returned.shape[1]):
-        liberty, exposed = age - cohorts.age, possible[:, age] * left
+        liberty, exposed = age - cohorts.age, possible[:, age] * left * is_open[:, age]
         early, later = (liberty >= 1) & (liberty <= year), liberty >= 1
         in_first_year.append((returned[:, age] @ early, exposed @ early))
         rate = _rate(*in_first_year[-1], borrowed)
@@ -149,7 +174,9 @@ def _shares_taken(
             # Fewer returns than that rate expects mean that fish of this age escape.
             escape = min(_rate(returned[:, age] @ later, exposed @ later, rate * escape) / rate, 1)
         exploitation[age] = rate * escape
-        taken[:, age] = left * np.where(liberty == 0, first, later * exploitation[age])
+        taken[:, age] = left * np.where(
+            liberty == 0, first, later * is_open[:, age] * exploitation[age]
+        )
         left = left - taken[:, age]
     return taken, exploitation
 

@@ -177,7 +177,7 @@ def _findings(estimates: pd.DataFrame, found: ByLevels) -> tuple[str, ...]:
         findings.append(f"Shedding {verb} by {by} (likelihood ratio, p = {found.p_value:.2g}).")
     if found.is_weighted:
         findings.append(
-            "So the overall values are means over all the fish in the table. One fit to the "
+            "The overall values are means over all the fish in the table. One fit to the "
             f"double-tagged fish would give {fits[0].parameters[0]:.1%} at release and "
             f"{fits[0].parameters[1]:.3g} a year."
         )

@@ -26,6 +26,7 @@ from natmort.inputs.release_terms import codes_of, release_terms
 
 FEW_RETURNS = 20
 _MOST_LEVELS = 60
+_LIKELY = 0.1
 # A change in the share of tags that is lost, or lost in a year, that cannot move M.
 _NEGLIGIBLE = 0.005
 
@@ -111,7 +112,7 @@ class ByLevels:
     @cached_property
     def is_weighted(self) -> bool:
         """Whether the overall estimate must be the mean over the levels."""
-        return self.p_value < 0.05 and self.moved_from(replace(self, by=()))
+        return (self.joined or self.p_value < 0.05) and self.moved_from(replace(self, by=()))
 
     def real_terms(self) -> dict[str, LevelTest]:
         """The predictor is the log of −log Q, so that a level may lose tags some times faster."""
@@ -134,7 +135,12 @@ class ByLevels:
             if "event" in frame
             else None,
         )
-        return scored.real_terms({x: own for x, own in self.terms.items() if x not in self.by})
+        real = scored.real_terms({x: own for x, own in self.terms.items() if x not in self.by})
+        if self.by:
+            return real
+        # These usually matter, and to join one that does not costs only precision.
+        usual = {name: own for name, own in self.terms.items() if name in ("tagger", "tag_type")}
+        return real | scored.real_terms(usual, _LIKELY)
 
     def moved_from(self, before: Self) -> bool:
         error = standard_errors(before.fits[0].covariance()[0])

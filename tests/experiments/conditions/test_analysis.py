@@ -160,6 +160,10 @@ def test_one_tagger_leaves_the_other_conditions_to_correct_for(releases, noted):
 def test_a_small_programme_passes_unless_a_level_beats_the_commonest(failed, noted):
     result = natmort.conditions(exact(1000))
     assert not failed(result) and noted(result) == {"best levels"}
+    worse_is_commonest = exact(150).query("tagger != 'C'").eval("count = count + (tagger == 'B')")
+    row = natmort.conditions(worse_is_commonest).estimates.iloc[0]
+    named = natmort.conditions(worse_is_commonest, best="tagger=A").estimates["estimate"][0]
+    assert row["lower"] < named < 1 < row["estimate"]
     result = natmort.conditions(exact(1000).query("tagger != 'A' or event != 'e1'"))
     assert failed(result) == {"best levels"} and result.tables["corrections"].frame["flag"].all()
 

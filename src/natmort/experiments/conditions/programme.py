@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import chdtrc, expit
 
-from natmort.experiments.conditions.best import Best, choose_best
+from natmort.experiments.conditions.best import COMMONEST, Best, Choice, choose_best
 from natmort.experiments.conditions.logistic import Fit, fit_logistic
 from natmort.experiments.conditions.model import Model, build_model
 from natmort.experiments.conditions.selection import select_backwards
@@ -21,6 +21,8 @@ from natmort.inputs.settings import CONDITIONS
 _BATCH = 500_000
 # Single precision overflows beyond exp(88).
 _LARGEST_LOGIT = 40.0
+# Conditions whose best level only the returns show; and an error at which a level is no rival.
+_RANKED, _HARDLY_KNOWN = ("tagger", "station"), 0.5
 
 
 @dataclass(frozen=True)
@@ -159,12 +161,23 @@ def _effects(
         actual.append(with_stand_in(effects, term.shrunk > 0))
         best = programme.best.bases.get(term.name)
         optimal.append(actual[-1] if best is None else np.r_[best[:1], best] @ coefficients[block])
+        for choice in programme.best.choices:
+            if choice.term is term and choice.how == COMMONEST and term.name in _RANKED:
+                _doubt_best(optimal[-1], effects, choice)
     starts = np.cumsum([0, *map(len, actual)])
     terms = (model.event, *model.terms)
     columns = np.column_stack([term.level + 1 + starts[place] for place, term in enumerate(terms)])
     ones, ends = np.ones(columns.size, np.float32), np.arange(0, columns.size + 1, len(terms))
     levels = csr_array((ones, columns.ravel(), ends), shape=(len(columns), starts[-1]))
     return levels, -np.vstack(actual).astype(np.float32), -np.vstack(optimal).astype(np.float32)
+
+
+def _doubt_best(optimal: np.ndarray, effects: np.ndarray, choice: Choice) -> None:
+    """The commonest level may be the best or not, so every second draw takes its own highest."""
+    family = choice.family
+    known = (effects[family] - effects[choice.level]).std(axis=1) < _HARDLY_KNOWN
+    rows = np.r_[0, family + 1] if 0 in family else family + 1
+    optimal[rows, 2::2] = effects[family[known], 2::2].max(axis=0)
 
 
 def _inverse_share(minus_logits: np.ndarray) -> np.ndarray:

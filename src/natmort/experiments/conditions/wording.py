@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from natmort.experiments.assumptions import from_setting, of_method
-from natmort.experiments.conditions.best import NAMED
+from natmort.experiments.conditions.best import COMMONEST, NAMED
 from natmort.experiments.conditions.programme import Programme
 from natmort.experiments.conditions.selection import FOLDS
 from natmort.experiments.conditions.settings import ConditionsSettings
@@ -155,6 +155,8 @@ def methods(
         f"Intervals are from {settings.draws:,} normal draws of the coefficients{widened}, with "
         "the best levels held fixed."
     )
+    if any(own.how == COMMONEST for one in programmes for own in one.best.choices):
+        said.append("But where the commonest tagger or station stood in, half took their highest.")
     if settings.study:
         said.append(
             f"Bias and coverage were measured in {settings.study:,} simulations from a model of "
