@@ -93,7 +93,7 @@ class ByLevels:
             totals = totals.groupby(list(self.levels), as_index=False).sum()
             own = self.levels.merge(totals.astype(object), how="left")["\0"].astype(float).fillna(0)
             shares[1 : len(own) + 1] = own / released.frame["count"].sum()
-        shares = np.bincount(self.trusted, shares, len(shares))
+        shares = np.bincount(self.trusted, shares, len(shares)).astype(float)
         shares[-1 if len(shares) > len(self.levels) + 1 else 0] += 1 - shares.sum()
         return shares
 
