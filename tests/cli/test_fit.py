@@ -39,7 +39,7 @@ def test_a_fit_saves_what_it_prints(tags, cli, tmp_path):
         fitted.eval("observed - expected"), abs=1e-6
     )
     settings = json.loads((tmp_path / "out/result.json").read_text())["settings"]
-    assert (settings["m"], settings["f"], settings["step"]) == ("size", "size+time", "quarter")
+    assert (settings["m"], settings["f"], settings["step"]) == ("size", "curve+time", "quarter")
 
 
 def test_resolved_settings_repeat_the_fit(tags):

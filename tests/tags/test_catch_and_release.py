@@ -187,6 +187,6 @@ def test_recording_only_one_fate_marks_the_deaths_from_fishing(simulated, failed
     fish = simulated(calm=True, **ANGLED)
     fish = fish.assign(fate=fish["fate"].where(fish["fate"] == recorded))
     result = natmort.fit(fish, reporting="0.45,100=1", m=1, f=1)
-    assert "fates" in failed(result)
+    assert "fates" not in failed(result)
     marks = result.estimates.groupby("quantity")["flag"].first()
     assert "one fate" in marks["exploitation"] and "one fate" not in marks["M"]

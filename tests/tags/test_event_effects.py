@@ -173,7 +173,7 @@ def test_an_interval_from_zero_reaches_the_next_commands(simulated, fit_ocean, r
     (m,), (on_logs,) = rows(result).itertuples(), rows(logged).itertuples()
     assert m.lower == 0 < on_logs.lower
     assert m.estimate < m.upper < on_logs.upper
-    assert "huge error" in m.flag
+    assert [own.outcome for own in result.checks if own.name == "precision"] == ["note"]
     exported = natmort.export(result, to="ss3", form="prior")
     assert np.isfinite(exported.estimates[["estimate", "lower", "upper"]]).all(axis=None)
 

@@ -57,7 +57,12 @@ def test_hoenig_matrix_with_one_f(shared):
 
 def test_skipjack_without_event_effects(shared, rows):
     result = natmort.fit(
-        shared / "data/mfcl/skj-2022.tag", linf_sd=5, event_effects=False, **SKIPJACK, **PTTP
+        shared / "data/mfcl/skj-2022.tag",
+        linf_sd=5,
+        event_effects=False,
+        f="size+time",
+        **SKIPJACK,
+        **PTTP,
     )
     m = rows(result)
     log_errors = m["se"] / m["estimate"]
@@ -96,7 +101,7 @@ def test_striped_bass_by_sex(shared, rows):
         reporting=0.5,
     )
     assert result.converged
-    assert rows(result)["sex"].tolist() == ["1", "2"]
+    assert rows(result)["sex"].tolist() == ["1", "2", "(none)"]
     left_out = result.tables["left-out"].frame["table"].value_counts()
     assert result.released + left_out["releases"] == 326171
 

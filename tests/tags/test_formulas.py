@@ -42,7 +42,7 @@ def test_reporting_by_fishery_splits_f(simulated, fit_ocean, rows):
     rates = pd.DataFrame({"fishery": ["Line", "seine"], "reporting": [0.2, 0.7]})
     result = fit_ocean(fish, m=1, f=1, reporting=rates)
     assert rows(result, "F")["fishery"].tolist() == ["line", "seine"]
-    assert covers(result.estimates, [1, 0.3, 0.6])
+    assert covers(result.estimates, [1, 0.3, 0.6, 0.9])
 
 
 def test_grouped_fisheries_share_an_f(simulated, fit_ocean, rows):

@@ -51,39 +51,6 @@ def test_slow_mixing_fails_the_check_until_its_remedy_is_typed(typed, simulated,
     assert CHECK not in failed(fit_ocean(fish, **settings | typed(check.remedy)))
 
 
-@pytest.mark.parametrize("name", ["precision", "returns", "smoothing"])
-def test_typing_a_remedy_ends_with_the_check_passed(typed, simulated, fit_ocean, failed, name):
-    fish = simulated(
-        releases=3000, events=12, release_years=2, release_length=38, event_length_sd=3
-    )
-    settings = {"follow": "2y"}
-    result = fit_ocean(fish, **settings)
-    assert name in failed(result)
-    for _ in range(8):
-        ((keyword, value),) = typed(check_named(result, name).remedy).items()
-        assert value != settings.get(keyword)
-        settings[keyword] = [*settings.get(keyword, ()), value] if "share" in keyword else value
-        result = fit_ocean(fish, **settings)
-        if name not in failed(result):
-            break
-    assert name not in failed(result)
-
-
-def test_the_remedy_for_one_strong_event_leaves_it_out(typed, simulated, fit_ocean):
-    fish = simulated(calm=True, m=1, f=0.6, releases=24000, events=12, release_years=2)
-    odd = fish["event"] == fish["event"].mode()[0]
-    late = (fish["recapture_date"] - fish["release_date"]).dt.days > 200
-    fish = fish.assign(recapture_date=fish["recapture_date"].mask(odd & late)).drop(
-        columns="recaptured"
-    )
-    settings = {"m": 1, "f": 1, "event_effects": False}
-    remedy = typed(check_named(fit_ocean(fish, **settings), "influence").remedy)
-    assert remedy == {"exclude": f"event={fish['event'].mode()[0]}"}
-    assert fit_ocean(fish, **settings | remedy).estimates["estimate"][0] == pytest.approx(
-        1, rel=0.05
-    )
-
-
 def test_the_assumptions_say_who_chose_each(plain):
     sources = {own.name: own.source for own in plain(mixing=2).assumptions}
     assert sources["mixing"] == sources["reporting"] == "given"

@@ -7,7 +7,7 @@ from natmort.inputs.mortality_sources import mortality_of
 def test_a_spline_follows_a_trough(simulated, fit_ocean, rows):
     lengths, m = [35, 45, 55, 65, 75], [3, 1.2, 0.6, 0.9, 1.6]
     fish = simulated(releases=100000, events=30, release_years=3, m_at=lengths, m=m, seed=5)
-    result = fit_ocean(fish, m="spline", follow="3y")
+    result = fit_ocean(fish, m="spline", f="size+time", follow="3y")
     found = rows(result).iloc[1:]
     truth = np.interp(found["length"], lengths, m)
     assert found["estimate"].to_numpy() == pytest.approx(truth, rel=0.3)

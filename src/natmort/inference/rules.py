@@ -58,7 +58,8 @@ class Finding:
     remedy: Remedy = Remedy("")
     # A mask over the rows that the rule's mark goes on; None stands for all.
     rows: np.ndarray | None = None
-    # These stand for the "..." of a rule whose name or mark is put together as it is needed.
+    # These stand for the "..." of a rule whose name or mark is put together as it is needed. A
+    # note marks rows only with a mark of its own.
     name: str = ""
     mark: str = ""
 
@@ -137,7 +138,7 @@ def judge(subject: Subject, *books: Rulebook[Subject]) -> Judgement:
         found = rule.test(subject)
         for finding in [found] if isinstance(found, Finding) else found or ():
             failed = finding.outcome in (CAUTION, STOP)
-            mark = (finding.mark or rule.mark) if failed else ""
+            mark = (finding.mark or rule.mark) if failed else finding.mark
             remedy, name = finding.remedy, finding.name or rule.name
             said = (finding.message, remedy.text, finding.outcome, remedy.change, mark)
             checks.append(Check(name, not failed, *said))

@@ -169,11 +169,9 @@ def _appended(
         )
     limits = np.where(value > 0, limits, 0.0)
     marks = fitted.rows["flag"].str.split("; ")
-    flags = [
-        "; ".join(dict.fromkeys(x for own in marks[main] for x in own if x))
-        for main in (parts >= _MARKING_SHARE)
-        | ((parts == parts.max(axis=1)[:, None]) & (parts > 0))
-    ]
+    # A rate of zero has no main part, and so takes the marks of all.
+    main = (parts >= _MARKING_SHARE) | (parts == parts.max(axis=1)[:, None])
+    flags = ["; ".join(dict.fromkeys(x for own in marks[row] for x in own if x)) for row in main]
     rows = rows.assign(**dict(zip(VALUE_COLUMNS[1:], (se, *limits, flags), strict=True)))
     return Estimates(
         estimates_table(pd.concat([fitted.rows, rows], ignore_index=True)),

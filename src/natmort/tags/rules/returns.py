@@ -289,4 +289,6 @@ def fates(fit: Fitted) -> Finding | None:
         f"Every known fate is '{known[0]}', so the {unknown:.0%} of returns with no known fate "
         "count as that too. M is not affected, but deaths from fishing and survival may be wrong.",
         "Write harvested or released for each return whose fate you know.",
+        rows=np.array([row.name.startswith("F") for row in fit.quantities]),
+        mark="one fate recorded",
     )
