@@ -55,15 +55,22 @@ VALUES = {
     "drift": "50,0", "home_range": 100, "diffusion_power": 1,
 }  # fmt: skip
 _KNOWN_F = {"selectivity": "logistic:l50=45,slope=0.3"}
+_OF_TRIALS = {"replicates": 3, "movement": "whole", **_KNOWN_F}
 OWN_VALUES = {
     "cohort": {"m": "lorenzen", "by": "year"},
     "simulate": {"m": "2", "f": "0.3", "split": 2008, "classes": "40,50,60,70"},
     "fit": _KNOWN_F,
     "compare": _KNOWN_F,
-    "validate": {"replicates": 3, **_KNOWN_F},
-    "power": {"replicates": 3, **_KNOWN_F},
+    "validate": _OF_TRIALS,
+    "power": _OF_TRIALS,
     "prior": {"column": "length=other"},
-    "export": {"result": 0.7, "where": "sex=male", "column": "m=weight"},
+    "export": {
+        "result": 0.7,
+        "years": "2000-2005",
+        "form": "lorenzen",
+        "where": "sex=male",
+        "column": "m=weight",
+    },
     "impact": {"results": 0.7, "f": "0.5", "where": "sex=male", "column": "m=weight"},
 }
 # A command has these from a group of settings that it shares, and can only refuse them or warn.
@@ -225,6 +232,10 @@ def _of_one_command(command, files):
             "length_at_age": by_size | {"growth": "80.3,0.848"},
             "age_unit": {source: files["other_m"]},
             "smallest_fish": by_size,
+            "growth_se": by_size | {"growth": GROWTH},
+            "years": {"to": "sam", "ages": "1:3:1", "years": "2001-2003"},
+            "model_year_months": dict.fromkeys(LIFE if command == "impact" else ())
+            | {"assessment": files["assessment"]},
             "form": {
                 source: natmort.prior(max_age=6, shape="length-inverse", **LIFE),
                 "form": "vector",
@@ -306,7 +317,10 @@ def _of_one_command(command, files):
             "like": {"releases": None, "events": None},
         }
     if command in ("validate", "power"):
-        return {"resample": {"intervals": "bootstrap", "bootstrap_replicates": 20}}
+        return {
+            "resample": {"intervals": "bootstrap", "bootstrap_replicates": 20},
+            "movement": {"truth": ["ocean=moving", "release_years=1", "return_years=1"]},
+        }
     return {}
 
 

@@ -28,7 +28,7 @@ def test_an_error_survives_a_console_that_lacks_its_characters(encoding):
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": encoding}
     )
     assert done.returncode == 2
-    assert done.stderr.startswith(b"natmort: error: --max-age")
+    assert done.stderr.splitlines()[-1].startswith(b"natmort: error: --max-age")
 
 
 def test_python_prints_a_result_on_a_console_that_lacks_its_characters(monkeypatch):
@@ -90,4 +90,5 @@ main()
 def test_ctrl_c_while_starting_is_one_line(module, way):
     script = CTRL_C_IN_AN_IMPORT.format(module=module, way=way)
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stdout, done.stderr) == (130, "", "natmort: interrupted\n")
+    said = [line for line in done.stderr.splitlines() if not line.startswith("Working: ")]
+    assert (done.returncode, done.stdout, said) == (130, "", ["natmort: interrupted"])

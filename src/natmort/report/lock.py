@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 # In the folder itself, so that it holds for other users and computers on a shared drive.
 LOCK = ".natmort-lock"
-_POLL_SECONDS, _SILENT_SECONDS, _OPENING_TRIES = 0.05, 1.0, 10
+_POLL_SECONDS, _SILENT_SECONDS, _OPENING_SECONDS = 0.05, 1.0, 2.0
 _NO_LOCKS_HERE = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
 _HELD: ContextVar[frozenset[Path]] = ContextVar("held_folders", default=frozenset())
 
@@ -22,7 +22,8 @@ _HELD: ContextVar[frozenset[Path]] = ContextVar("held_folders", default=frozense
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and wait for it. If nothing is saved there, no trace is left."""
-    folder = folder.resolve()
+    # Not resolved: on Windows that gives another spelling while a second run is making the folder.
+    folder = folder.absolute()
     if folder in _HELD.get():
         yield
         return
@@ -50,16 +51,17 @@ def _acquire(path: Path) -> BinaryIO:
         time.sleep(_POLL_SECONDS)
 
 
-def _opened(path: Path, tries: int = _OPENING_TRIES) -> BinaryIO:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path.open("ab")
-    except (FileExistsError, FileNotFoundError, PermissionError):
-        # A run that has just ended may be removing the file, or its empty folder.
-        if tries == 1:
-            raise
-    time.sleep(_POLL_SECONDS)
-    return _opened(path, tries - 1)
+def _opened(path: Path) -> BinaryIO:
+    give_up_at = time.monotonic() + _OPENING_SECONDS
+    while True:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return path.open("ab")
+        except (FileExistsError, FileNotFoundError, PermissionError):
+            # A run that has just ended may be removing the file, or its empty folder.
+            if time.monotonic() > give_up_at:
+                raise
+        time.sleep(_POLL_SECONDS)
 
 
 def _is_taken(file: BinaryIO, path: Path) -> bool:
