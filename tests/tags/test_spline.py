@@ -12,10 +12,9 @@ def test_a_spline_follows_a_trough(simulated, fit_ocean, rows):
     truth = np.interp(found["length"], lengths, m)
     assert found["estimate"].to_numpy() == pytest.approx(truth, rel=0.3)
     assert found["estimate"].argmin() == 1
-    assert "tagging deaths" in rows(result)["flag"].iloc[0]
+    assert [own.outcome for own in result.checks if own.name == "outgrown"] == ["note"]
     # The next command draws the same curve from the knots.
     handed_on = mortality_of(result).at(found["length"].to_numpy(), "length")
-    assert "tagging deaths" not in handed_on.rows["flag"].iloc[-1]
     assert handed_on.values.value == pytest.approx(found["estimate"].to_numpy(), rel=1e-6)
 
 

@@ -96,6 +96,8 @@ def _over_fates(f: pd.DataFrame) -> pd.DataFrame:
     if "fate" not in f:
         return f
     others = list(f.columns.drop(["fate", *NOT_FACTORS], errors="ignore"))
+    if not others:
+        return pd.DataFrame({"estimate": [f["estimate"].sum()]})
     return f.groupby(others, dropna=False, sort=False)["estimate"].sum().reset_index()
 
 

@@ -16,6 +16,8 @@ M_WALK, F_WALK = 0.4, 1.0
 # The tags say so little of M's shape that a looser walk would mostly follow their noise. The true
 # M may stray this far all the same, and the intervals allow for that.
 M_STRAYS = 0.85
+# Beyond the releases, where a prior holds the far end of the curve.
+M_WALK_TO_PRIOR = 0.7
 # For the test of shape, over the sizes that were tagged.
 M_WALK_FREED = 2.5
 # F's slope walks too, so that a fall may go on. At the median release it has this share of the
@@ -101,6 +103,6 @@ def allowing_strays(penalty: Penalty) -> Penalty:
 
 
 def loosened_for_prior(penalty: Penalty) -> Penalty:
-    """With a prior to hold its far end, the walk beyond the releases can have its full sd."""
+    """With a prior to hold its far end, the walk beyond the releases can be looser."""
     kinds = np.where(penalty.kinds == BEYOND, TO_PRIOR, penalty.kinds)
-    return replace(penalty.scaled(BEYOND, M_WALK / M_STRAYS), kinds=kinds)
+    return replace(penalty.scaled(BEYOND, M_WALK / M_WALK_TO_PRIOR), kinds=kinds)
