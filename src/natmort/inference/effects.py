@@ -34,6 +34,8 @@ class Clusters:
     place: np.ndarray
     # [variance, effect, effect]: the covariance of the correlated effects is a sum of these.
     shapes: np.ndarray
+    # The most that each variance may be.
+    most: np.ndarray
     # [cluster, correlated effect]: the multiple of the shared mean that each has.
     loading: np.ndarray
     # By predicted count: whether it shows the dispersion, having no free effect to match it.

@@ -15,7 +15,6 @@ from natmort.inference.optimiser import ACCEPTABLE, pressed_on_bounds
 _SETTLED = 2e-6
 # Until a step gains under this for each cluster, the effects say little about their variances.
 _NEAR = 2.0
-_MOST_VARIANCE = 25.0
 # Clusters at a time, where each needs a matrix of its parameters.
 _AT_ONCE = 32
 
@@ -81,7 +80,7 @@ def _next_spread(problem: EffectsProblem, point: np.ndarray, step: np.ndarray) -
     ratios, axes = eigh(observed, curvature)
     root = np.linalg.cholesky(curvature @ axes * np.maximum(ratios, 1.0) @ (curvature @ axes).T)
     best = nnls(root.T, root.T @ problem.variances + np.linalg.solve(root, score))[0]
-    variances = np.minimum(best, _MOST_VARIANCE)
+    variances = np.minimum(best, clusters.most)
 
     scale, degrees = _dispersion(problem, point, float(np.sum(projector * problem.covariance)))
     lift, change = np.diagonal(known, axis1=1, axis2=2) / 2, variances - problem.variances

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from natmort.inference.estimation import CountProblem
-from natmort.inference.formula import Term
 from natmort.inputs.mortality import Mortality
 from natmort.tags.estimate import TagFit, estimate, estimate_other_m
 from natmort.tags.findings import refits
@@ -206,7 +205,10 @@ def fit_model(plan: Plan, *, brief: bool = True, as_planned: bool = False) -> Fi
         return _fitted(plan, brief)
     fit = _with_effects_if_needed(plan, brief)
     for _ in range(_MOST_JOINED if plan.settings.learns_fishing and not plan.settings.f else 0):
-        if not (term := _next_term(fit)):
+        term = next(
+            (own.term for own in _terms_that_matter(fit) if own.may_join and own.term), None
+        )
+        if term is None:
             break
         # From a fresh start, so that a study which has the term typed repeats exactly.
         wider = _with_effects_if_needed(fit.plan.with_term(term), brief)
@@ -231,15 +233,14 @@ def _with_effects_if_needed(plan: Plan, brief: bool) -> Fitted:
     if not effects_need_evidence(plan, len(events_of(plan).labels)):
         return _fitted(plan, brief)
     plain = _fitted(replace(plan, effects=False), brief)
-    if not plain.converged or not events_differ(plain.sites):
+    if not plain.converged or not events_differ(plain.sites, _terms_that_matter(plain)):
         return plain
     uneven = _fitted(replace(plan, effects=True), brief)
     return uneven if uneven.converged else plain
 
 
-def _next_term(fit: Fitted) -> Term | None:
+def _terms_that_matter(fit: Fitted) -> list[LeftOut]:
     """Judged by the model's own errors, since the full ones take long to find."""
     slopes = np.array([row.slope(fit.parameters) for row in fit.rates if row.name == "M"])
     errors = np.sqrt(np.sum(slopes @ fit.found.fit.expected_covariance[0] * slopes, axis=1))
-    joining = (own for own in fit.left_out if own.may_join and own.matters(slopes, errors).any())
-    return next((own.term for own in joining if own.term), None)
+    return [own for own in fit.left_out if own.matters(slopes, errors).any()]

@@ -27,6 +27,7 @@ _FIXED = ("out", "title", "copy_inputs", "workers", "scheduler", "profile")
 _FROM_OUTSIDE = (
     "reporting", "shedding", "tag_mortality", "hooking_mortality", "corrections", "growth",
     "length_at_age", "age_unit", "linf_sd", "assessment", "prior", "selectivity", "movement",
+    "female_growth", "male_growth",
 )  # fmt: skip
 
 

@@ -303,6 +303,34 @@ class InputSettings(LossSettings):
         needs="lengths or ages at release",
         takes=CURVE,
     )
+    female_growth: Any = option(
+        None,
+        "Growth of females, where the sexes differ.",
+        group=_SIZE,
+        metavar="LINF,K[,T0]",
+        shown_default="--growth",
+        file=True,
+        needs="rates by size, or ages that come from lengths",
+        takes=CURVE,
+    )
+    male_growth: Any = option(
+        None,
+        "Growth of males, where the sexes differ.",
+        group=_SIZE,
+        metavar="LINF,K[,T0]",
+        shown_default="--growth",
+        file=True,
+        needs="rates by size, or ages that come from lengths",
+        takes=CURVE,
+    )
+    sex_codes: Names = option(
+        (),
+        "How the tag file writes each sex.",
+        group=_SIZE,
+        metavar="FEMALE,MALE",
+        shown_default="F or female, M or male",
+        needs="--female-growth or --male-growth, and a column of sex",
+    )
     length_at_age: Numbers = option(
         (), "A point on the growth curve, in place of T0.", group=_SIZE, metavar="YEARS,CM"
     )

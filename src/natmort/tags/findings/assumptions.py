@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from natmort.biology.sexes import BOTH
 from natmort.data.records import RELEASED
 from natmort.data.steps import last_label
 from natmort.data.times import time_labels
@@ -12,9 +13,11 @@ from natmort.inference.formula import formula_text
 from natmort.inference.result import CHOSEN, Assumption
 from natmort.inference.rules import listing
 from natmort.inputs.by_level import ByLevel
+from natmort.inputs.growth import Growth
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.quantities import ADULT_SHARE
 from natmort.tags.planning.calendar import Calendar
+from natmort.tags.planning.sexes import SEX
 
 _MONTHS = pd.date_range("2001", periods=12, freq="MS").month_name()
 _LOSSES = {
@@ -33,8 +36,15 @@ def assumptions(found: TagFit) -> tuple[Assumption, ...]:
 
     listed = [said("reporting", _with_error(inputs.reporting), "reporting")]
     if plan.grows:
-        exact = "" if "growth" in inputs.sources else ", taken as exact"
-        listed.append(said("growth", f"{_curve(found)}{exact}", "growth"))
+        for sex, growth in inputs.growths.items():
+            name = "growth" if sex == BOTH else f"{sex} growth"
+            exact = "" if name in inputs.sources else ", taken as exact"
+            listed.append(said(name, f"{_curve(growth)}{exact}", name.replace(" ", "_")))
+        if inputs.sexes and not inputs.sexes.has_common:
+            who = (
+                "fish of unknown sex" if SEX in plan.columns else "with no sex at release, all fish"
+            )
+            listed.append(said("sexes", f"{who} are half female, and half male"))
     if "age" in plan.measured and (plan.records.releases["age"].dropna() % 1 == 0).all():
         listed.append(said("ages at release", "whole years, taken as exact on the day of tagging"))
     losses = {name: own for name, own in inputs.losses.parts.items() if own.value.any()}
@@ -161,9 +171,7 @@ def _with_error(given: ByLevel) -> str:
     return f"{given.in_words()} (se {np.sqrt(given.values.covariance[0, 0]):.2g})"
 
 
-def _curve(found: TagFit) -> str:
-    growth = found.model.inputs.growth
-    assert growth is not None
+def _curve(growth: Growth) -> str:
     k = getattr(growth.curve, "k", None)
     return f"L∞ {growth.curve.linf:.4g} cm" + (f", K {k:.3g} a year" if k else ", from a table")
 

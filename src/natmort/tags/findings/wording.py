@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from natmort.biology.sexes import BOTH
 from natmort.inference.formula import formula_text
 from natmort.tags.estimate import TagFit
 from natmort.tags.findings.assumptions import mixing_in_words
@@ -107,7 +108,11 @@ def _model(found: TagFit) -> str:
                 f" {name} classes were divided at {_and([f'{x:g}' for x in classes.edges])} {unit}."
             )
     if plan.by_length:
-        text += f" Fish grew along the curve {_rounded(inputs.curve.text)} (L∞ in cm, K per year)"
+        curves = [
+            _rounded(own.curve.text) + ("" if sex == BOTH else f" for {sex}s")
+            for sex, own in inputs.growths.items()
+        ]
+        text += f" Fish grew along the curve {_and(curves)} (L∞ in cm, K per year)"
         spread = inputs.linf_sd
         if not plan.settings.has_paths:
             sd = plan.settings.transition_sd

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from natmort.data.formats.side_tables import FisheryGroups
-from natmort.data.levels import as_levels
+from natmort.data.levels import as_levels, level_key
 from natmort.data.records import TagRecords
 from natmort.errors import InputError
+from natmort.inference.rules import listing
 from natmort.tags.planning.formulas import Formulas
+from natmort.tags.planning.inputs import Inputs
 
 UNKNOWN_FATE = "unknown"
 
@@ -66,6 +68,26 @@ def resolve_fisheries(
 ) -> Fisheries:
     fisheries = _by_fishery(records, formulas, groups)
     return _by_fate(fisheries, records) if formulas.uses("fate") else fisheries
+
+
+def summed_effort(fisheries: Fisheries, inputs: Inputs) -> list[str]:
+    """A note, where the effort of fisheries that may have other units is added up."""
+    if inputs.effort is None or "fishery" not in inputs.effort.frame:
+        return []
+    names = inputs.effort.frame["fishery"].dropna().drop_duplicates().astype(str)
+    remedy = "To keep them apart, add fishery to --f."
+    if fisheries.split:
+        own = {level_key(label) for label in fisheries.labels} <= set(map(level_key, names))
+        if inputs.groups is None or own:
+            return []
+        names = names[np.asarray(inputs.groups.group_of(names).duplicated(keep=False))]
+        remedy = "To keep them apart, give each its own group in --fisheries."
+    if len(names) < 2:
+        return []
+    return [
+        f"Effort was summed over the fisheries {listing(list(names))}, as if a unit of each caught "
+        f"as many fish. {remedy}"
+    ]
 
 
 def _by_fishery(records: TagRecords, formulas: Formulas, groups: FisheryGroups | None) -> Fisheries:

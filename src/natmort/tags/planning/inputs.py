@@ -9,6 +9,7 @@ import pandas as pd
 from natmort.biology.growth import GrowthCurve
 from natmort.biology.maturity import MaturityCurve
 from natmort.biology.ogives import Ogive
+from natmort.biology.sexes import BOTH, FEMALE, MALE
 from natmort.biology.two_stage import TwoStage, two_stage
 from natmort.data.formats.side_tables import Effort, FisheryGroups, read_effort, read_fishery_groups
 from natmort.data.reading import Reading
@@ -28,14 +29,20 @@ from natmort.inputs.reporting import read_reporting
 from natmort.inputs.selectivity import Selectivity, read_selectivity
 from natmort.inputs.tag_loss import TagLoss, read_tag_loss
 from natmort.tags.planning.mixing_table import MixingTable
+from natmort.tags.planning.sexes import GrowthBySex, read_growth_by_sex
 from natmort.tags.settings import InputSettings
+
+_GROWTH_OF = {BOTH: "growth", FEMALE: "female growth", MALE: "male growth"}
+_SEX_OF = {source: sex for sex, source in _GROWTH_OF.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
     reporting: ByLevel
     losses: TagLoss
+    # That of all fish; or that of females, where only the sexes have curves.
     growth: Growth | None = None
+    sexes: GrowthBySex | None = None
     groups: FisheryGroups | None = None
     effort: Effort | None = None
     conditions: Corrections | None = None
@@ -69,11 +76,22 @@ class Inputs:
         return self.growth.linf_sd
 
     @property
+    def growths(self) -> dict[str, Growth]:
+        """Every curve that fish follow, by whose it is."""
+        own = self.sexes.own if self.sexes else {}
+        is_common = self.sexes is None or self.sexes.has_common
+        return own | ({BOTH: self.growth} if self.growth and is_common else {})
+
+    def longest(self, sds: float) -> float:
+        """So many sds of individual L∞ above the largest L∞."""
+        return max(own.curve.linf + sds * own.linf_sd for own in self.growths.values())
+
+    @property
     def sources(self) -> dict[str, int]:
         """Each experiment whose uncertainty is known, with its number of errors."""
         losses = self.losses
         parts = {
-            "growth": [self.growth.values] if self.growth else [],
+            **{_GROWTH_OF[sex]: [own.values] for sex, own in self.growths.items()},
             "shedding": [losses.shedding.values, losses.shedding_rate.values],
             "tag mortality": [losses.tag_mortality.values],
             "reporting": [self.reporting.values],
@@ -90,6 +108,8 @@ class Inputs:
             return replace(
                 self, growth=replace(self.growth, values=self.growth.values.moved(errors))
             )
+        if self.sexes and source in _SEX_OF:
+            return replace(self, sexes=self.sexes.moved(_SEX_OF[source], errors))
         if source == "movement":
             return replace(self, movement_errors=self.movement_errors.moved(errors))
         if source in ("reporting", "corrections"):
@@ -113,6 +133,10 @@ class Inputs:
 
     def holding(self, name: str, value: float) -> Self:
         """With one input exact at this value. Every other keeps its uncertainty."""
+        if name in PARAMETERS and self.sexes:
+            raise InputError(
+                f"--profile {name} needs one growth curve for both sexes; give --growth"
+            )
         if name in PARAMETERS:
             assert self.growth is not None
             return replace(self, growth=self.growth.holding(name, value))
@@ -133,6 +157,7 @@ def read_inputs(
 ) -> Inputs:
     """`records` gives the names of levels, and `staged` says that M is two-stage."""
     growth = groups = prior = None
+    sexes = read_growth_by_sex(settings, reading)
     if settings.growth is not None:
         growth = read_growth(
             settings.growth,
@@ -141,6 +166,8 @@ def read_inputs(
             linf_sd=settings.linf_sd,
             errors=settings.growth_se,
         )
+    elif sexes and not settings.growth_se:
+        growth = sexes.own[FEMALE]
     elif settings.growth_se or settings.length_at_age:
         flag = "--growth-se" if settings.growth_se else "--length-at-age"
         raise InputError(f"{flag} needs --growth; give both or neither")
@@ -178,6 +205,7 @@ def read_inputs(
         losses=losses,
         hooking=(settings.hooking_mortality or 0.0, settings.hooking_mortality_se or 0.0),
         growth=growth,
+        sexes=sexes,
         groups=groups,
         effort=None if settings.effort is None else read_effort(settings.effort, reading),
         conditions=None if settings.corrections is None else read_corrections(settings.corrections),

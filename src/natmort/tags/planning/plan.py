@@ -27,7 +27,7 @@ from natmort.tags.planning.defaults import (
     with_conventions,
     with_follow,
 )
-from natmort.tags.planning.fisheries import Fisheries, resolve_fisheries
+from natmort.tags.planning.fisheries import Fisheries, resolve_fisheries, summed_effort
 from natmort.tags.planning.formulas import (
     AGE_SPLINE,
     CURVES,
@@ -42,6 +42,7 @@ from natmort.tags.planning.formulas import (
 from natmort.tags.planning.inputs import Inputs
 from natmort.tags.planning.knots import Knots, knots_for, release_classes
 from natmort.tags.planning.mixing_table import BY_TABLE
+from natmort.tags.planning.sexes import SEX
 from natmort.tags.planning.stages import (
     CURVE_RATIO,
     NO_CLASSES,
@@ -196,6 +197,8 @@ class Plan:
         }
         if settings.mixing == BY_TABLE:
             del resolved["mixing"]
+        # Each sex has its own default spread.
+        growth = None if self.inputs.sexes else growth
         if growth and "linf_sd" in self.settings_used() and growth.values.take([2]).is_exact:
             resolved["linf_sd"] = growth.linf_sd
         return resolved
@@ -216,7 +219,8 @@ class Plan:
             "classes": self.stages.sizes is not NO_CLASSES,
             "age_classes": self.by_age,
             "growth": self.grows or "length" in self.measured,
-            "growth_se": self.grows,
+            "growth_se female_growth male_growth": self.grows,
+            "sex_codes": self.grows and self.inputs.sexes and SEX in self.columns,
             "linf_sd": self.by_length and (attrition or settings.transition_sd is None),
             "transition_sd": not attrition,
             "split split_by": uses("period"),
@@ -259,6 +263,10 @@ def make_plan(
         by_age = not by_length
     measured = _measured(settings, records, curve, by_length=by_length, by_age=by_age)
     of_inputs = [name for name in (*reporting.by, *losses.by) if name not in OF_RETURN]
+    if inputs.sexes and not settings.has_paths:
+        raise InputError("the Brownie model has one growth for both sexes; use --model attrition")
+    if inputs.sexes and (by_length or (by_age and "age" not in measured)):
+        of_inputs += inputs.sexes.columns(records)
     columns = tuple(dict.fromkeys([*formulas.release_columns(settings), *of_inputs, *also_by]))
     records = require(
         records, [*measured, *needed_columns(columns), *filter(None, [settings.event])]
@@ -269,9 +277,10 @@ def make_plan(
             "nothing to fit; widen the selection, or see 'natmort describe'"
         )
     if curve and (by_length or by_age or "length" in measured):
-        checks += check_growth(records, curve, inputs.linf_sd)
+        between_sexes = np.ptp([own.curve.linf for own in inputs.growths.values()])
+        checks += check_growth(records, curve, float(np.hypot(inputs.linf_sd, between_sexes)))
     checks += check_return_limit(records, reporting, losses, inputs.groups, curve)
-    notes = [*(inputs.growth.origin.notes if inputs.growth else ()), *reporting.origin.notes]
+    notes = [note for own in (*inputs.growths.values(), reporting) for note in own.origin.notes]
     notes += [note for table in (inputs.groups, inputs.effort) if table for note in table.notes]
     notes += inputs.selectivity.origin.notes if inputs.selectivity else ()
     matched = inputs.conditions and match_corrections(
@@ -285,13 +294,15 @@ def make_plan(
     calendar = learn_calendar(records, timing) if settings.learns_fishing else None
     if calendar and not (settings.last or inputs.effort):
         timing = to_next_season(timing, calendar)
+    fisheries = resolve_fisheries(records, formulas, inputs.groups)
+    notes += summed_effort(fisheries, inputs)
     plan = Plan(
         settings=settings,
         records=records,
         timing=timing,
         formulas=formulas,
         inputs=inputs,
-        fisheries=resolve_fisheries(records, formulas, inputs.groups),
+        fisheries=fisheries,
         stages=Stages(*[NO_CLASSES] * 4),
         columns=columns,
         by_length=by_length,
@@ -399,7 +410,7 @@ def _with_stages(plan: Plan) -> Plan:
             notes.append(f"{long:,.0f} releases near or above L∞ were aged as at 99% of L∞.")
     bins = sizes if plan.by_length else NO_CLASSES
     if plan.by_length and settings.has_paths:
-        span = max(length.min(), 1.0), max(length.max(), inputs.curve.linf + 4 * inputs.linf_sd)
+        span = max(length.min(), 1.0), max(length.max(), inputs.longest(4))
         if plan.by_curves:
             bins = fine_bins(sizes, *span, CURVE_RATIO)
             bins = with_edges(bins, _jumps_in_selectivity(inputs))
@@ -415,7 +426,7 @@ def _with_stages(plan: Plan) -> Plan:
     )
     knots, at_release = {}, None
     if plan.by_length:
-        knots["length"] = knots_for("length", length, counts, inputs.curve.linf + inputs.linf_sd)
+        knots["length"] = knots_for("length", length, counts, inputs.longest(1))
     if plan.by_age:
         knots["age"] = knots_for("age", age, counts, oldest)
     if plan.by_curves and plan.classed_by in knots:

@@ -65,7 +65,7 @@ def read_spec(settings: FitSettings, records: TagRecords) -> Spec:
         settings = settings.changed(mixing=NAME if "mixing" in assessed else BY_TABLE)
     if assessment and assessment.has("m"):
         inputs = replace(inputs, assessed_m=assessment.m_table())
-    checks = inputs.growth.origin.doubts if inputs.growth else ()
+    checks = tuple(doubt for own in inputs.growths.values() for doubt in own.origin.doubts)
     checks += assessment.checks if assessment else ()
     model, raw = settings.only(ModelSettings), bool(assessment and assessment.releases_are_raw)
     return Spec(model, formulas, inputs, tuple(notes), given_by, checks, raw)

@@ -16,6 +16,9 @@ from natmort.tags.prediction.model import TagModel
 
 VARIANCES = ("lasting", "fading", "own", "survivors")
 FIRST_VARIANCES = np.array([0.2, 0.2, 0.05, 0.02])
+# The survivors' effects have no level of their own to take up the fall in their median that a
+# larger variance implies. Beyond this, that fall would raise the variance again, without end.
+_MOST_VARIANCES = np.array([25.0, 25.0, 25.0, 1.0])
 # The share of a fading effect that is left after a quarter.
 FADING = 0.6
 # Of the prior on the excess of log F that all events share when mixing ends.
@@ -46,6 +49,7 @@ def event_clusters(model: TagModel, blocks: Blocks) -> Clusters:
         of_row=event,
         place=np.column_stack([place, np.full(len(place), len(later))]),
         shapes=shapes,
+        most=_MOST_VARIANCES,
         loading=np.pad(fading ** np.maximum(later - mixed_from[:, None], 0), ((0, 0), (0, 1))),
         is_tested=layout.is_mixed,
         columns=model.slots.by_row.columns,

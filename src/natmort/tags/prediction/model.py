@@ -163,7 +163,8 @@ class TagModel:
         """The same parameters, under other inputs or with other returns."""
         if inputs is self.inputs and returns is None:
             return self
-        returns, known = returns or self.returns, inputs.growth is self.inputs.growth
+        returns = returns or self.returns
+        known = inputs.growth is self.inputs.growth and inputs.sexes is self.inputs.sexes
         return replace(
             self,
             inputs=inputs,
@@ -251,7 +252,7 @@ def _refuse_empty_classes(plan: Plan, fish_years: np.ndarray) -> None:
     length, age = plan.length_and_age(*plan.measures(), inputs)
     wanted = []
     if plan.by_length:
-        longest = inputs.curve.linf + 4 * inputs.linf_sd
+        longest = inputs.longest(4)
         wanted.append(("--classes", "cm", stages.sizes, stages.size_class, length, longest))
     if plan.by_age:
         wanted.append(("--age-classes", "years", stages.ages, stages.age_class, age, np.inf))
