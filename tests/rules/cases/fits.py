@@ -9,7 +9,6 @@ import pandas as pd
 
 import natmort
 from natmort.inputs.earlier_checks import failed_input
-from natmort.tags.findings.refits import replicate
 from natmort.tags.rules import (
     intervals,
     optimum,
@@ -111,10 +110,10 @@ def frail():
     return tags.assign(recapture_date=tags["recapture_date"].mask(killed))
 
 
-def every_other_fails(shared, index, rng):
-    if index % 2:
+def half_fail(model, rng):
+    if rng.random() < 0.4:
         raise natmort.InputError("no convergence")
-    return replicate(shared, index, rng)
+    return model.returns
 
 
 def with_places():
@@ -165,10 +164,12 @@ IMPACT |= {"selectivity": "knife-edge:length=40"}
 BY_FISH = {"likelihood": "multinomial", "intervals": "hessian"}
 NO_EFFORT = pd.DataFrame({"year": range(2001, 2008), "effort": [5.0, 5, 0, 5, 5, 5, 5]})
 NO_STEPS = {"natmort.inference.optimiser._line_search": lambda *given: None}
-HALF_FAIL = {"natmort.tags.findings.refits.replicate": every_other_fails}
+HALF_FAIL = {"natmort.tags.findings.refits._resampled_fish": half_fail}
 CASES = {
     optimum.convergence: case(patches=NO_STEPS),
-    intervals.bootstrap: case(intervals="bootstrap", replicates=20, workers=1, patches=HALF_FAIL),
+    intervals.bootstrap: case(
+        intervals="bootstrap", replicates=20, resample="fish", workers=1, patches=HALF_FAIL
+    ),
     optimum.hessian: case(m="time", f="time", smooth=False, follow="2q", event="all"),
     optimum.bounds: case(lambda: fish(m=0.001), true_m=None, reporting=0.72),
     optimum.precision: case(lambda: fish(300, m=0.2), reporting_se=0.15),
