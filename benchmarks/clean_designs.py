@@ -22,7 +22,7 @@ ANGLERS = Programme(fish=8000, releases=8)
 CALM = {"event_sd": 0.1, "quarter_sd": 0.2, "mixing_months": 0}
 BASS = CALM | {"releases": 10_000, "events": 20, "release_years": 10, "return_years": 2}
 BASS |= {"m": 0.3, "f": 0.25}
-SKIPJACK = {"growth": "80.3,0.848", "classes": "41,51,61,71", "reporting": 0.58}
+SKIPJACK = {"growth": "80.3,0.848", "classes": "41,51,61,71"}
 SKIPJACK_M = [3.0, 1.6, 1.2, 1.5, 1.8]
 
 
@@ -42,16 +42,22 @@ def simulated(rng, **truth) -> pd.DataFrame:
     return fish.drop(columns=fish.filter(like="itude").columns)
 
 
+def studied_reporting(rng) -> dict:
+    """A rate from another study errs by as much as it says it may."""
+    return {"reporting": rng.normal(0.58, agency.REPORTING_SE), "reporting_se": agency.REPORTING_SE}
+
+
 def anglers(programme: Programme, rng, spoil=None, **more) -> dict:
     table = programme.table(rng)
     table = table if spoil is None else spoil(table, rng)
     return judged(agency.follow_guide(programme, table, rng, **more), programme.m)
 
 
-def double_tags(rng) -> dict:
+def double_tags(rng, **reporting) -> dict:
     fish = simulated(rng, **BASS, double_tagged=0.3, shedding=0.05, shedding_rate=0.1)
     shedding = natmort.shedding(fish)
-    return judged([shedding, natmort.fit(fish, m=1, reporting=0.58, shedding=shedding)], 0.3)
+    fit = natmort.fit(fish, m=1, shedding=shedding, **reporting or studied_reporting(rng))
+    return judged([shedding, fit], 0.3)
 
 
 def rewards_and_fates(rng) -> dict:
@@ -63,12 +69,13 @@ def rewards_and_fates(rng) -> dict:
 
 
 def skipjack(truth: dict, rng, **more) -> dict:
-    return judged([natmort.fit(simulated(rng, **truth), **SKIPJACK | more)], SKIPJACK_M)
+    fit = natmort.fit(simulated(rng, **truth), **SKIPJACK | studied_reporting(rng) | more)
+    return judged([fit], SKIPJACK_M)
 
 
 def by_curve(name: str, rng, **more) -> dict:
     stock = STOCKS[name]
-    fit = natmort.fit(stock.fish(rng), **stock.inputs() | more)
+    fit = natmort.fit(stock.fish(rng), **stock.inputs() | studied_reporting(rng) | more)
     return judged([fit], stock.true_m(stock.scored), fit.predict(length=list(stock.scored)))
 
 
@@ -100,6 +107,7 @@ CLEAN = {
     "yellowfin by curve": partial(by_curve, "dome"),
 }
 FAULTS = {
+    "reporting given with no error": partial(double_tags, reporting=0.58),
     "a slot, and no growth curve": partial(anglers, agency.SLOT),
     "effort triples, with one F": partial(anglers, replace(ANGLERS, trend=3, fish=20_000), f=1),
     "rewards mostly in one region": partial(

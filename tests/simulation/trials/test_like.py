@@ -107,15 +107,15 @@ def test_the_default_is_copied_with_its_curves_its_fisheries_and_its_loss(monkey
     tags = fish(releases=20_000, m=1, m_at=50, m_power=-1, frailty="30=0.8,44=0", **domes)
     given = {"growth": "80.3,0.848", "reporting": "0.58,line=0.5", "follow": "2y"}
     fit = natmort.fit(tags, **given)
-    copied = copy(fit)
+    copied = copy(fit, truth=CALM)
     for quantity in ("M", "F", "F_total"):
         fitted, true = (
             own.estimates[own.estimates["quantity"] == quantity] for own in (fit, copied)
         )
         assert true["truth"].tolist() == pytest.approx(fitted["estimate"].tolist(), rel=0.04)
     assert fit.tables["loss-by-length"].frame["estimate"].max() > 0.3
-    assert copied.returned == pytest.approx(fit.returned, rel=0.1)
-    assert copy(fit, truth={"frailty": "50=0"}).returned > 1.04 * copied.returned
+    assert copied.returned == pytest.approx(tags["recaptured"].sum(), rel=0.1)
+    assert copy(fit, truth=CALM | {"frailty": "50=0"}).returned > 1.04 * copied.returned
 
 
 def test_a_known_slot_is_copied_with_its_edges(monkeypatch):
