@@ -25,10 +25,8 @@ from natmort.simulation.trials.trial import (
     date_label,
     fit_to_copy,
     make_trial,
-    ocean_of,
-    read_truth,
-    resized,
 )
+from natmort.simulation.trials.true_ocean import ocean_of, read_truth, resized
 from natmort.simulation.trials.true_values import row_labels
 from natmort.simulation.trials.validate import span
 
