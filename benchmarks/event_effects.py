@@ -12,7 +12,7 @@ import natmort
 from natmort.data.tags import read_tags
 from natmort.inference.many_fits.job import one_thread
 from natmort.tags.estimate import TagFit, estimate, pose, starting_values
-from natmort.tags.findings.quantities import rate_quantities
+from natmort.tags.findings.summaries import rate_quantities
 from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.planning.spec import read_spec
 from natmort.tags.prediction.event_effects import FADING

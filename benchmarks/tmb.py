@@ -26,8 +26,8 @@ def warm() -> None:
 
     from natmort.data.tags import read_tags
     from natmort.tags.estimate import estimate
-    from natmort.tags.findings.quantities import rate_quantities
     from natmort.tags.findings.refits import prepare_bootstrap, replicate
+    from natmort.tags.findings.summaries import rate_quantities
     from natmort.tags.planning.spec import read_spec
     from natmort.tags.settings import FitSettings
 

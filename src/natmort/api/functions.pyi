@@ -20,6 +20,7 @@ def example(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     seed: int | None = None,
 ) -> Result:
     """Try natmort on simulated fish, and see the truth beside each estimate.
@@ -29,6 +30,8 @@ def example(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     folder: Folder for the tags, the study file and the results. [default: natmort-example]
     seed: Seed of the random numbers. [default: 1]
     """
@@ -38,6 +41,7 @@ def describe(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -65,6 +69,8 @@ def describe(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -85,8 +91,10 @@ def describe(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     json: Print the totals as JSON, in place of the tables.
     """
 
@@ -95,6 +103,7 @@ def fit(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -122,6 +131,9 @@ def fit(
     shedding_rate_se: float | None = None,
     tag_mortality_se: float | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    female_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    male_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    sex_codes: Names | None = None,
     length_at_age: Numbers | None = None,
     age_unit: Literal["month", "quarter", "year"] | None = None,
     linf_sd: float | None = None,
@@ -129,7 +141,9 @@ def fit(
     hooking_mortality: float | None = None,
     hooking_mortality_se: float | None = None,
     corrections: Source | None = None,
+    movement: Source | None = None,
     effort: Source | None = None,
+    selectivity: object | None = None,
     prior: Source | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
@@ -169,6 +183,7 @@ def fit(
     replicates: int | None = None,
     resample: Literal["event", "fish"] | None = None,
     profile: str | float | None = None,
+    defaults: int | None = None,
 ) -> Result:
     """Estimate M and F from tags, by size, age or any factor.
 
@@ -177,6 +192,8 @@ def fit(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -197,8 +214,10 @@ def fit(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     fisheries: Table of fishery and group, to treat the fisheries of a group as one.
@@ -213,6 +232,9 @@ def fit(
     tag_mortality_se: Standard error of --tag-mortality.
     growth: Growth, needed for sizes: LINF,K[,T0] in cm, per year and years; richards:… or
         schnute:…; a table of length at age; or a 'growth' result.
+    female_growth: Growth of females, where the sexes differ. [default: --growth]
+    male_growth: Growth of males, where the sexes differ. [default: --growth]
+    sex_codes: How the tag file writes each sex. [default: F or female, M or male]
     length_at_age: A point on the growth curve, in place of T0.
     age_unit: Unit of the ages in a biology table. [default: year]
     linf_sd: Spread of individual L∞, in cm; 0 gives one growth path. [default: a growth result's,
@@ -224,10 +246,14 @@ def fit(
         from fishing and survival, and not M. [default: none]
     hooking_mortality_se: Standard error of --hooking-mortality.
     corrections: A 'conditions' result, to correct releases.
+    movement: A 'movement' result of these tags, which says how much fishing each event's fish met.
     effort: Table of effort, for the term effort.
+    selectivity: A known shape of F: knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or
+        dome:peak=,left=,right=; a table by length or age, and perhaps fishery and year; or
+        assessment. [default: F is a free curve]
     prior: A 'prior' result, to join to the tags.
-    maturity: Maturity by length, for two-stage: logistic:l50=,slope= or richards:m=,kappa=,chi=, or
-        a table.
+    maturity: Maturity by length, for two-stage or to place a prior: logistic:l50=,slope= or
+        richards:m=,kappa=,chi=, or a table.
     weight: Weight A × L^B in kg and cm, or a table. It gives two-stage a prior on juvenile M.
     first_mature: Length at first maturity, for two-stage. [default: that at 5% maturity]
     growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
@@ -240,11 +266,11 @@ def fit(
     transition_sd: Spread of one step's growth in the Brownie model, in cm: a number, or
         SD@LENGTH,SD@LENGTH. [default: from the class width and --linf-sd]
     model: Growth along paths, or by a transition matrix. [default: attrition]
-    m: Formula for log M, of 1, size, age, time, year, season, programme, period, lorenzen, power,
-        two-stage, spline, spline(age) or any release column, joined by +, : or *. [default: size;
-        without lengths, age or 1]
-    f: Formula for log F, which may also have fishery, fate and effort. [default: size+time; without
-        lengths, age+time or time]
+    m: Formula for log M, of 1, curve, size, age, time, year, season, programme, period, lorenzen,
+        power, two-stage, spline, spline(age) or any release column, joined by +, : or *. [default:
+        curve; size with --classes or an --f by class; without lengths, age or 1]
+    f: Formula for log F, which may also have fishery, fate and effort. [default: curve+time; time
+        with --selectivity, or with no growth curve or ages]
     split: Dates on which the factor period changes.
     split_by: Whether period goes by the date itself or by release date. [default: calendar]
     share_m: Classes between these edges share one M, in one level only if named. Repeat for more.
@@ -272,13 +298,16 @@ def fit(
     max_mixing: Longest period that --mixing auto tries. [default: 1y]
     event: What shares a fate: a column, time (all releases of a step) or all. [default: the file's
         events, else release month and region]
-    adult_length: Length at which the prior on adult M applies, in cm. [default: the top class]
+    adult_length: Length at which the prior on adult M applies, in cm. [default: the mature ages, or
+        else 0.75 of L∞; for classes, the top one]
     intervals: How the 95% intervals are made. [default: jackknife]
     log_intervals: Make intervals of M symmetric on the log scale, as in the published models.
     replicates: Bootstrap replicates. [default: 1000]
     resample: What the bootstrap draws. [default: event]
     profile: Refit over values of reporting, shedding, shedding-rate, tag-mortality, linf, k or
         linf-sd, as reporting=0.3:0.9:0.1 or reporting=0.4,0.6.
+    defaults: Whose defaults decide the model: 3 is this version's, and 2 those of natmort 0.1, with
+        which older studies are repeated. [default: 3]
     """
 
 def compare(
@@ -286,6 +315,7 @@ def compare(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -313,6 +343,9 @@ def compare(
     shedding_rate_se: float | None = None,
     tag_mortality_se: float | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    female_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    male_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    sex_codes: Names | None = None,
     length_at_age: Numbers | None = None,
     age_unit: Literal["month", "quarter", "year"] | None = None,
     linf_sd: float | None = None,
@@ -320,7 +353,9 @@ def compare(
     hooking_mortality: float | None = None,
     hooking_mortality_se: float | None = None,
     corrections: Source | None = None,
+    movement: Source | None = None,
     effort: Source | None = None,
+    selectivity: object | None = None,
     prior: Source | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
@@ -360,6 +395,7 @@ def compare(
     replicates: int | None = None,
     resample: Literal["event", "fish"] | None = None,
     profile: str | float | None = None,
+    defaults: int | None = None,
     vary: Pairs,
 ) -> Result:
     """Fit a grid of tag models, rank them and average M.
@@ -369,6 +405,8 @@ def compare(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -389,8 +427,10 @@ def compare(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     fisheries: Table of fishery and group, to treat the fisheries of a group as one.
@@ -405,6 +445,9 @@ def compare(
     tag_mortality_se: Standard error of --tag-mortality.
     growth: Growth, needed for sizes: LINF,K[,T0] in cm, per year and years; richards:… or
         schnute:…; a table of length at age; or a 'growth' result.
+    female_growth: Growth of females, where the sexes differ. [default: --growth]
+    male_growth: Growth of males, where the sexes differ. [default: --growth]
+    sex_codes: How the tag file writes each sex. [default: F or female, M or male]
     length_at_age: A point on the growth curve, in place of T0.
     age_unit: Unit of the ages in a biology table. [default: year]
     linf_sd: Spread of individual L∞, in cm; 0 gives one growth path. [default: a growth result's,
@@ -416,10 +459,14 @@ def compare(
         from fishing and survival, and not M. [default: none]
     hooking_mortality_se: Standard error of --hooking-mortality.
     corrections: A 'conditions' result, to correct releases.
+    movement: A 'movement' result of these tags, which says how much fishing each event's fish met.
     effort: Table of effort, for the term effort.
+    selectivity: A known shape of F: knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or
+        dome:peak=,left=,right=; a table by length or age, and perhaps fishery and year; or
+        assessment. [default: F is a free curve]
     prior: A 'prior' result, to join to the tags.
-    maturity: Maturity by length, for two-stage: logistic:l50=,slope= or richards:m=,kappa=,chi=, or
-        a table.
+    maturity: Maturity by length, for two-stage or to place a prior: logistic:l50=,slope= or
+        richards:m=,kappa=,chi=, or a table.
     weight: Weight A × L^B in kg and cm, or a table. It gives two-stage a prior on juvenile M.
     first_mature: Length at first maturity, for two-stage. [default: that at 5% maturity]
     growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
@@ -432,11 +479,11 @@ def compare(
     transition_sd: Spread of one step's growth in the Brownie model, in cm: a number, or
         SD@LENGTH,SD@LENGTH. [default: from the class width and --linf-sd]
     model: Growth along paths, or by a transition matrix. [default: attrition]
-    m: Formula for log M, of 1, size, age, time, year, season, programme, period, lorenzen, power,
-        two-stage, spline, spline(age) or any release column, joined by +, : or *. [default: size;
-        without lengths, age or 1]
-    f: Formula for log F, which may also have fishery, fate and effort. [default: size+time; without
-        lengths, age+time or time]
+    m: Formula for log M, of 1, curve, size, age, time, year, season, programme, period, lorenzen,
+        power, two-stage, spline, spline(age) or any release column, joined by +, : or *. [default:
+        curve; size with --classes or an --f by class; without lengths, age or 1]
+    f: Formula for log F, which may also have fishery, fate and effort. [default: curve+time; time
+        with --selectivity, or with no growth curve or ages]
     split: Dates on which the factor period changes.
     split_by: Whether period goes by the date itself or by release date. [default: calendar]
     share_m: Classes between these edges share one M, in one level only if named. Repeat for more.
@@ -464,13 +511,16 @@ def compare(
     max_mixing: Longest period that --mixing auto tries. [default: 1y]
     event: What shares a fate: a column, time (all releases of a step) or all. [default: the file's
         events, else release month and region]
-    adult_length: Length at which the prior on adult M applies, in cm. [default: the top class]
+    adult_length: Length at which the prior on adult M applies, in cm. [default: the mature ages, or
+        else 0.75 of L∞; for classes, the top one]
     intervals: How the 95% intervals are made. [default: jackknife]
     log_intervals: Make intervals of M symmetric on the log scale, as in the published models.
     replicates: Bootstrap replicates. [default: 1000]
     resample: What the bootstrap draws. [default: event]
     profile: Refit over values of reporting, shedding, shedding-rate, tag-mortality, linf, k or
         linf-sd, as reporting=0.3:0.9:0.1 or reporting=0.4,0.6.
+    defaults: Whose defaults decide the model: 3 is this version's, and 2 those of natmort 0.1, with
+        which older studies are repeated. [default: 3]
     vary: One value of any setting of fit; 'none' leaves it unset. Repeat for more: every
         combination is fitted. [required]
     """
@@ -480,6 +530,7 @@ def growth(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -508,6 +559,8 @@ def growth(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -529,8 +582,10 @@ def growth(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     model: Whether L∞ varies between fish, or all scatter is measurement error. [default:
         individual]
     min_days: Leave out fish at liberty for fewer days. [default: 0]
@@ -543,6 +598,7 @@ def shedding(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -570,6 +626,8 @@ def shedding(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -577,8 +635,8 @@ def shedding(
         cm]
     decimal: Decimal mark. [default: from the numbers]
     encoding: Encoding of a text file, such as cp932. [default: from the content]
-    tags: Table of double-tagged fish: tags_returned, and release_date with recapture_date, or
-        days_at_liberty, or years_at_liberty. [required]
+    tags: Table of double-tagged fish: tags_returned or the two tag numbers at recapture, and
+        release_date with recapture_date, or days_at_liberty, or years_at_liberty. [required]
     returns: Second table, of returns.
     returns_sheet: Sheet with the returns, in the workbook of --returns. [default: the only one with
         data]
@@ -591,10 +649,12 @@ def shedding(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     model: When tags are lost. The output compares all three. [default: both]
-    by: Also estimate by these columns, such as tagger.
+    by: Also estimate by these columns, such as tagger. [default: any that matter]
     """
 
 def reporting(
@@ -602,6 +662,7 @@ def reporting(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -636,6 +697,8 @@ def reporting(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -657,11 +720,13 @@ def reporting(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     method: Kind of study. [default: from the options and columns]
-    by: Also estimate by these columns; length and year are understood too. [default: year, for
-        rewards]
+    by: Also estimate by these columns; length and year are understood too. [default: year for
+        rewards; any that matter for seeded tags]
     high_reward: Reward, or rewards, taken as always reported.
     standard_reward: Reward on the tags whose reporting rate is wanted. [default: none, or else the
         lowest]
@@ -676,6 +741,7 @@ def conditions(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
@@ -720,6 +786,8 @@ def conditions(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     column: The header of a column natmort did not recognise. Repeat for more.
     sheet: Sheet of a workbook. [default: the only one with data]
     date_order: Order of day, month and year. [default: from the dates]
@@ -741,8 +809,10 @@ def conditions(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     seed: Seed of the random numbers. [default: 1]
     workers: Local processes. [default: all cores]
     scheduler: Dask scheduler to use in place of local processes.
@@ -766,10 +836,84 @@ def conditions(
     write_tag: Save the corrected releases for MULTIFAN-CL, as corrected.tag.
     """
 
+def movement(
+    tags: Source | None = None,
+    *,
+    out: Path | None = None,
+    title: str | float | None = None,
+    copy_inputs: bool | None = None,
+    column: Pairs | None = None,
+    sheet: str | float | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    length_unit: Literal["cm", "in", "mm"] | None = None,
+    decimal: Literal["comma", "point"] | None = None,
+    encoding: str | float | None = None,
+    returns: Source | None = None,
+    returns_sheet: str | float | None = None,
+    model_year_months: float | None = None,
+    model_start: float | None = None,
+    programme: Names | None = None,
+    region: Names | None = None,
+    years: str | int | Sequence[int | None] | None = None,
+    species: str | float | None = None,
+    box: Numbers | None = None,
+    where: Pairs | None = None,
+    exclude: Pairs | None = None,
+    assessment: Source | None = None,
+    effort: Source | None = None,
+    sea: Numbers | None = None,
+    square: float | None = None,
+) -> Result:
+    """Estimate movement and a map of fishing from the places of recapture.
+
+    Gives diffusion, or the rates between regions, and from them how much fishing each
+    event's fish meet as they spread. 'natmort fit --movement DIR' uses that, so that fish
+    which swim away from the fishery are not taken for dead.
+
+    out: Folder for the tables, figures and report.
+    title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
+    column: The header of a column natmort did not recognise. Repeat for more.
+    sheet: Sheet of a workbook. [default: the only one with data]
+    date_order: Order of day, month and year. [default: from the dates]
+    length_unit: Unit of the lengths in the table. Curves and classes are always in cm. [default:
+        cm]
+    decimal: Decimal mark. [default: from the numbers]
+    encoding: Encoding of a text file, such as cp932. [default: from the content]
+    tags: Tag file with the latitude and longitude, or the region, of release and of recapture. By
+        default that of --assessment.
+    returns: Second table, of returns.
+    returns_sheet: Sheet with the returns, in the workbook of --returns. [default: the only one with
+        data]
+    model_year_months: Months in one year of a Stock Synthesis model: 3 where its years are
+        quarters. [default: from the file]
+    model_start: Calendar year at which a Stock Synthesis model starts, where its years are
+        quarters. [default: years count from the model's year 1]
+    programme: Keep these programmes' releases.
+    region: Keep releases in these regions.
+    years: Keep releases of these years.
+    species: Keep this species.
+    box: Keep releases inside these bounds, in degrees.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
+    assessment: A Stock Synthesis or MULTIFAN-CL folder. A return's region is then that of its
+        fishery.
+    effort: Table of effort by year (and quarter or month), place, and perhaps fishery. [default:
+        each place is fished steadily]
+    sea: Bounds in degrees of a wider sea, in which fish live on unfished. A sea that is too wide
+        makes M too low, so the fit shows M under both. [default: where tags were released or
+        recaptured]
+    square: Width of the squares, in nautical miles. [default: from the places]
+    """
+
 def prior(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     assessment: Source | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
     length_at_age: Numbers | None = None,
@@ -782,6 +926,7 @@ def prior(
     stock: str | float | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
+    growth_se: Numbers | None = None,
     max_age: float | str | Sequence[float | str] | Mapping[str, float] | None = None,
     log_sd: float | None = None,
     estimator: Names | None = None,
@@ -790,6 +935,7 @@ def prior(
     reference_age: float | None = None,
     ages: str | float | None = None,
     first_mature: float | None = None,
+    model_year_months: float | None = None,
     temperature: float | None = None,
     age_at_maturity: float | None = None,
     at_length: float | None = None,
@@ -803,6 +949,8 @@ def prior(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     growth: LINF,K[,T0] in cm and years; richards:linf=,k=,t0=,b=; schnute:l1=,l2=,a1=,a2=,k=,b=; a
@@ -817,8 +965,10 @@ def prior(
     encoding: Encoding of a text file, such as cp932. [default: from the content]
     stock: Take the biology of a yellowfin stock: yft-io, yft-atl, yft-wcpo or yft-epo. The other
         options override its parts.
-    maturity: logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.
+    maturity: logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm;
+        or a table.
     weight: A,B for weight = A × length^B, in kg and cm; or a table.
+    growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     max_age: Oldest age observed, in years. Several are several hypotheses: 11,18 or
         female=13,male=15.
     log_sd: Standard deviation of log M. For a maximum age, .438 is the total variance. [default:
@@ -833,6 +983,8 @@ def prior(
     ages: Ages in years. [default: every quarter up to the maximum age]
     first_mature: Length in cm at first maturity, L*, of the two-stage shape. [default: that of 5%
         maturity]
+    model_year_months: Months in one year of a Stock Synthesis model: 3 where its years are
+        quarters. [default: from the file]
     temperature: Mean water temperature in °C, for Pauly's estimator.
     age_at_maturity: Age in years at 50% maturity, for Jensen's estimator. [default: from the
         curves]
@@ -845,6 +997,7 @@ def cohort(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     assessment: Source | None = None,
     column: Pairs | None = None,
     sheet: str | float | None = None,
@@ -871,6 +1024,7 @@ def cohort(
     shedding_se: float | None = None,
     shedding_rate_se: float | None = None,
     tag_mortality_se: float | None = None,
+    growth_se: Numbers | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
     female_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
     male_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
@@ -906,6 +1060,8 @@ def cohort(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     column: The header of a column natmort did not recognise. Repeat for more.
@@ -928,8 +1084,10 @@ def cohort(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     fisheries: Table of fishery and group, to treat the fisheries of a group as one.
     shedding: Share of tags shed at release: a number, numbers by tag type as dart=0.1,anchor=0.03,
         or a 'shedding' result. [default: none]
@@ -940,6 +1098,7 @@ def cohort(
     shedding_se: Standard error of --shedding.
     shedding_rate_se: Standard error of --shedding-rate, per year.
     tag_mortality_se: Standard error of --tag-mortality.
+    growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     growth: Growth, to turn lengths into ages: LINF,K,T0 in cm, per year and years; richards:… or
         schnute:…; a table of length at age; or a 'growth' result with --length-at-age.
     female_growth: Growth of females. [default: --growth]
@@ -988,6 +1147,7 @@ def simulate(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     ocean: Literal["bigeye", "moving", "skipjack"] | None = None,
     releases: int | None = None,
     events: int | None = None,
@@ -1014,6 +1174,7 @@ def simulate(
     male_m: Numbers | None = None,
     female_share: float | None = None,
     f: Numbers | None = None,
+    f_at: Numbers | None = None,
     fishery_f: Pairs | None = None,
     m_ratio: Pairs | None = None,
     f_ratio: Pairs | None = None,
@@ -1032,10 +1193,14 @@ def simulate(
     aim: float | None = None,
     school_months: float | None = None,
     fished_share: float | None = None,
+    drift: Numbers | None = None,
+    home_range: float | None = None,
+    diffusion_power: float | None = None,
     reporting: Pairs | None = None,
     shedding: Pairs | None = None,
     shedding_rate: Pairs | None = None,
     tag_mortality: Pairs | None = None,
+    frailty: Pairs | None = None,
     date_error: float | None = None,
     dates: Literal["day", "quarter", "year"] | None = None,
     undated: float | None = None,
@@ -1081,6 +1246,8 @@ def simulate(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     ocean: Where the defaults come from: the test ocean; bigeye by age and sex after Maunder et al.
         (2010); or skipjack that swim through a patchy fishery. Other options override. [default:
         skipjack]
@@ -1111,6 +1278,8 @@ def simulate(
     male_m: M of males, laid out as --m.
     female_share: Share of females at age 0, or at release if fish have no ages. [default: 0.5]
     f: F per year: one value, or one for each class. [default: 0.8,1.2,1,0.7,0.5]
+    f_at: Make F smooth, such as a dome: --f or --fishery-f is its value at these lengths or ages,
+        with straight lines between.
     fishery_f: A fishery and its F, in place of --f. Repeat for more.
     m_ratio: Multiply M, for all or for a programme, sex or tag type.
     f_ratio: The same for F.
@@ -1130,11 +1299,18 @@ def simulate(
     aim: Vessels tag in proportion to this power of a place's F. [default: 1]
     school_months: Mean months for which a fish stays with its school. [default: 2]
     fished_share: Share of the sea that is fished. [default: 1]
+    drift: Nautical miles a month that every fish is carried east, and north.
+    home_range: Make fish return towards their place of release, so that they stay within this sd of
+        it, in nautical miles each way.
+    diffusion_power: Make diffusion this power of length; --diffusion is then that at the mean
+        length of release. [default: 0]
     reporting: Share of recaptured tags that are reported. A level is a fishery, fate, tag type,
         reward or programme, or several joined by ':'. [default: 0.58]
     shedding: Share of tags shed at release.
     shedding_rate: Rate at which tags are shed later, per year.
     tag_mortality: Share of fish that tagging kills.
+    frailty: A further share that tagging kills, at these lengths of release, with straight lines
+        between. A fit is not told of it.
     date_error: Sd of errors in return dates, days. [default: 0]
     dates: How finely releases and returns are dated. [default: day]
     undated: Share of returns that have no date. [default: 0]
@@ -1174,8 +1350,10 @@ def simulate(
     years: Keep releases of these years.
     species: Keep this species.
     box: Keep releases inside these bounds, in degrees.
-    where: Keep releases with this value in any column. Repeat for more.
-    exclude: Leave out releases with this value in any column, such as event=E07. Repeat for more.
+    where: Keep releases with this value, or in this range, in any column, such as
+        release_length=40-. Repeat for more.
+    exclude: Leave out releases with this value, or in this range, in any column, such as event=E07.
+        Repeat for more.
     like: Copy the releases of this tag file.
     seed: Seed of the random numbers. [default: 1]
     """
@@ -1184,6 +1362,7 @@ def validate(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | float | None = None,
@@ -1195,10 +1374,14 @@ def validate(
     shedding_rate_se: float | None = None,
     tag_mortality_se: float | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    female_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    male_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    sex_codes: Names | None = None,
     length_at_age: Numbers | None = None,
     age_unit: Literal["month", "quarter", "year"] | None = None,
     linf_sd: float | None = None,
     reporting: float | Source | Mapping[str, float | str] | None = None,
+    selectivity: object | None = None,
     prior: Source | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
@@ -1233,8 +1416,10 @@ def validate(
     intervals: Literal["bootstrap", "hessian", "jackknife", "profile"] | None = None,
     log_intervals: bool | None = None,
     resample: Literal["event", "fish"] | None = None,
+    defaults: int | None = None,
     like: Source | None = None,
     truth: Pairs | None = None,
+    movement: Literal["tagged", "whole"] | None = None,
     bootstrap_replicates: int | None = None,
     replicates: int | None = None,
     releases: int | None = None,
@@ -1248,6 +1433,8 @@ def validate(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     seed: Seed of the random numbers. [default: 1]
     workers: Local processes. [default: all cores]
     scheduler: Dask scheduler to use in place of local processes.
@@ -1263,29 +1450,35 @@ def validate(
     tag_mortality_se: Standard error of --tag-mortality.
     growth: Growth, needed for sizes: LINF,K[,T0] in cm, per year and years; richards:… or
         schnute:…; a table of length at age; or a 'growth' result. [default: the true one]
+    female_growth: Growth of females, where the sexes differ. [default: --growth]
+    male_growth: Growth of males, where the sexes differ. [default: --growth]
+    sex_codes: How the tag file writes each sex. [default: F or female, M or male]
     length_at_age: A point on the growth curve, in place of T0.
     age_unit: Unit of the ages in a biology table. [default: year]
     linf_sd: Spread of individual L∞, in cm; 0 gives one growth path. [default: the true one]
     reporting: Share of recaptured tags that are reported: a number from 0 to 1; numbers by fishery,
         fate, tag type or reward, as 0.6,longline=0.3; a table; or a 'reporting' result. It is
         required, unless --assessment gives it. [default: the true one]
+    selectivity: A known shape of F: knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or
+        dome:peak=,left=,right=; a table by length or age, and perhaps fishery and year; or
+        assessment. [default: F is a free curve]
     prior: A 'prior' result, to join to the tags.
-    maturity: Maturity by length, for two-stage: logistic:l50=,slope= or richards:m=,kappa=,chi=, or
-        a table.
+    maturity: Maturity by length, for two-stage or to place a prior: logistic:l50=,slope= or
+        richards:m=,kappa=,chi=, or a table.
     weight: Weight A × L^B in kg and cm, or a table. It gives two-stage a prior on juvenile M.
     first_mature: Length at first maturity, for two-stage. [default: that at 5% maturity]
     growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     classes: Inner edges of the size classes, in cm. A fish on an edge is in the class above.
-        [default: the true ones]
+        [default: the true ones, unless the true M is a curve]
     age_classes: Inner edges of the age classes, in years. [default: chosen from the data]
     transition_sd: Spread of one step's growth in the Brownie model, in cm: a number, or
         SD@LENGTH,SD@LENGTH. [default: from the class width and --linf-sd]
     model: Growth along paths, or by a transition matrix. [default: attrition]
-    m: Formula for log M, of 1, size, age, time, year, season, programme, period, lorenzen, power,
-        two-stage, spline, spline(age) or any release column, joined by +, : or *. [default: size;
-        without lengths, age or 1]
-    f: Formula for log F, which may also have fishery, fate and effort. [default: size+time; without
-        lengths, age+time or time]
+    m: Formula for log M, of 1, curve, size, age, time, year, season, programme, period, lorenzen,
+        power, two-stage, spline, spline(age) or any release column, joined by +, : or *. [default:
+        curve; size with --classes or an --f by class; without lengths, age or 1]
+    f: Formula for log F, which may also have fishery, fate and effort. [default: curve+time; time
+        with --selectivity, or with no growth curve or ages]
     split: Dates on which the factor period changes.
     split_by: Whether period goes by the date itself or by release date. [default: calendar]
     share_m: Classes between these edges share one M, in one level only if named. Repeat for more.
@@ -1313,14 +1506,19 @@ def validate(
     max_mixing: Longest period that --mixing auto tries. [default: 1y]
     event: What shares a fate: a column, time (all releases of a step) or all. [default: the file's
         events, else release month and region]
-    adult_length: Length at which the prior on adult M applies, in cm. [default: the top class]
+    adult_length: Length at which the prior on adult M applies, in cm. [default: the mature ages, or
+        else 0.75 of L∞; for classes, the top one]
     intervals: How the 95% intervals are made. [default: jackknife]
     log_intervals: Make intervals of M symmetric on the log scale, as in the published models.
     resample: What the bootstrap draws. [default: event]
+    defaults: Whose defaults decide the model: 3 is this version's, and 2 those of natmort 0.1, with
+        which older studies are repeated. [default: 3]
     like: A 'fit' result, whose releases, settings and estimates are copied; or a tag file, whose
         releases are.
     truth: Any setting of 'natmort simulate', as reporting=0.4 or mixing-months=6. Repeat for more.
         [default: the test ocean]
+    movement: Give each fit a study of its fish's movement, in the area where tags were released or
+        recaptured, or in the whole true sea. [default: places are not used]
     bootstrap_replicates: Replicates inside each fit, if it bootstraps. [default: 200]
     replicates: Simulated programmes. [default: 200]
     releases: Fish released. [default: 66000]
@@ -1331,6 +1529,7 @@ def power(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     seed: int | None = None,
     workers: int | None = None,
     scheduler: str | float | None = None,
@@ -1342,10 +1541,14 @@ def power(
     shedding_rate_se: float | None = None,
     tag_mortality_se: float | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    female_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    male_growth: Source | Sequence[float] | Mapping[str, float] | None = None,
+    sex_codes: Names | None = None,
     length_at_age: Numbers | None = None,
     age_unit: Literal["month", "quarter", "year"] | None = None,
     linf_sd: float | None = None,
     reporting: float | Source | Mapping[str, float | str] | None = None,
+    selectivity: object | None = None,
     prior: Source | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
@@ -1380,8 +1583,10 @@ def power(
     intervals: Literal["bootstrap", "hessian", "jackknife", "profile"] | None = None,
     log_intervals: bool | None = None,
     resample: Literal["event", "fish"] | None = None,
+    defaults: int | None = None,
     like: Source | None = None,
     truth: Pairs | None = None,
+    movement: Literal["tagged", "whole"] | None = None,
     bootstrap_replicates: int | None = None,
     change: float | None = None,
     releases: Numbers | None = None,
@@ -1396,6 +1601,8 @@ def power(
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     seed: Seed of the random numbers. [default: 1]
     workers: Local processes. [default: all cores]
     scheduler: Dask scheduler to use in place of local processes.
@@ -1411,29 +1618,35 @@ def power(
     tag_mortality_se: Standard error of --tag-mortality.
     growth: Growth, needed for sizes: LINF,K[,T0] in cm, per year and years; richards:… or
         schnute:…; a table of length at age; or a 'growth' result. [default: the true one]
+    female_growth: Growth of females, where the sexes differ. [default: --growth]
+    male_growth: Growth of males, where the sexes differ. [default: --growth]
+    sex_codes: How the tag file writes each sex. [default: F or female, M or male]
     length_at_age: A point on the growth curve, in place of T0.
     age_unit: Unit of the ages in a biology table. [default: year]
     linf_sd: Spread of individual L∞, in cm; 0 gives one growth path. [default: the true one]
     reporting: Share of recaptured tags that are reported: a number from 0 to 1; numbers by fishery,
         fate, tag type or reward, as 0.6,longline=0.3; a table; or a 'reporting' result. It is
         required, unless --assessment gives it. [default: the true one]
+    selectivity: A known shape of F: knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or
+        dome:peak=,left=,right=; a table by length or age, and perhaps fishery and year; or
+        assessment. [default: F is a free curve]
     prior: A 'prior' result, to join to the tags.
-    maturity: Maturity by length, for two-stage: logistic:l50=,slope= or richards:m=,kappa=,chi=, or
-        a table.
+    maturity: Maturity by length, for two-stage or to place a prior: logistic:l50=,slope= or
+        richards:m=,kappa=,chi=, or a table.
     weight: Weight A × L^B in kg and cm, or a table. It gives two-stage a prior on juvenile M.
     first_mature: Length at first maturity, for two-stage. [default: that at 5% maturity]
     growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     classes: Inner edges of the size classes, in cm. A fish on an edge is in the class above.
-        [default: the true ones]
+        [default: the true ones, unless the true M is a curve]
     age_classes: Inner edges of the age classes, in years. [default: chosen from the data]
     transition_sd: Spread of one step's growth in the Brownie model, in cm: a number, or
         SD@LENGTH,SD@LENGTH. [default: from the class width and --linf-sd]
     model: Growth along paths, or by a transition matrix. [default: attrition]
-    m: Formula for log M, of 1, size, age, time, year, season, programme, period, lorenzen, power,
-        two-stage, spline, spline(age) or any release column, joined by +, : or *. [default: size;
-        without lengths, age or 1]
-    f: Formula for log F, which may also have fishery, fate and effort. [default: size+time; without
-        lengths, age+time or time]
+    m: Formula for log M, of 1, curve, size, age, time, year, season, programme, period, lorenzen,
+        power, two-stage, spline, spline(age) or any release column, joined by +, : or *. [default:
+        curve; size with --classes or an --f by class; without lengths, age or 1]
+    f: Formula for log F, which may also have fishery, fate and effort. [default: curve+time; time
+        with --selectivity, or with no growth curve or ages]
     split: Dates on which the factor period changes.
     split_by: Whether period goes by the date itself or by release date. [default: calendar]
     share_m: Classes between these edges share one M, in one level only if named. Repeat for more.
@@ -1461,14 +1674,19 @@ def power(
     max_mixing: Longest period that --mixing auto tries. [default: 1y]
     event: What shares a fate: a column, time (all releases of a step) or all. [default: the file's
         events, else release month and region]
-    adult_length: Length at which the prior on adult M applies, in cm. [default: the top class]
+    adult_length: Length at which the prior on adult M applies, in cm. [default: the mature ages, or
+        else 0.75 of L∞; for classes, the top one]
     intervals: How the 95% intervals are made. [default: jackknife]
     log_intervals: Make intervals of M symmetric on the log scale, as in the published models.
     resample: What the bootstrap draws. [default: event]
+    defaults: Whose defaults decide the model: 3 is this version's, and 2 those of natmort 0.1, with
+        which older studies are repeated. [default: 3]
     like: A 'fit' result, whose releases, settings and estimates are copied; or a tag file, whose
         releases are.
     truth: Any setting of 'natmort simulate', as reporting=0.4 or mixing-months=6. Repeat for more.
         [default: the test ocean]
+    movement: Give each fit a study of its fish's movement, in the area where tags were released or
+        recaptured, or in the whole true sea. [default: places are not used]
     bootstrap_replicates: Replicates inside each fit, if it bootstraps. [default: 200]
     change: M after --split over M before: 1.5 is a rise of 50%. [default: 1.5]
     releases: Numbers of fish to try. [default: 7500,20000,60000; with --like, its own times 0.5, 1
@@ -1482,6 +1700,7 @@ def export(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     assessment: Source | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
     length_at_age: Numbers | None = None,
@@ -1491,23 +1710,30 @@ def export(
     length_unit: Literal["cm", "in", "mm"] | None = None,
     decimal: Literal["comma", "point"] | None = None,
     encoding: str | float | None = None,
+    growth_se: Numbers | None = None,
     where: Pairs | None = None,
     smallest_fish: Literal["keep", "length-inverse"] | None = None,
-    to: Literal["mfcl", "ss3"] | None = None,
-    form: Literal["lorenzen", "prior", "vector"] | None = None,
+    to: Literal["mfcl", "sam", "ss3", "table"] | None = None,
+    form: Literal["lorenzen", "own", "prior", "vector"] | None = None,
     into: Source | None = None,
     data: Source | None = None,
     model_year_months: float | None = None,
     ages: str | float | None = None,
+    years: str | float | None = None,
 ) -> Result:
-    """Hand M to Stock Synthesis or MULTIFAN-CL, at its ages and in its units.
+    """Hand M to an assessment model, at its ages and in its own form.
 
-    Prints lines to paste. With --into and --out, also writes a copy of your control or
-    .ini file with only M changed; the original is never touched. M by size becomes M at
-    age through the growth curve, which needs a T0 or --length-at-age.
+    For Stock Synthesis and MULTIFAN-CL it prints lines to paste. With --assessment or
+    --into, and --out, it also writes a copy of your control or .ini file with only M
+    changed; the original is never touched. A model with a Lorenzen curve, a spline or
+    breakpoints gets the nearest such curve. --to sam writes nm.dat, and --to table serves
+    any other program. M by size becomes M at age through the growth curve, which needs a T0
+    or --length-at-age.
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     growth: LINF,K[,T0] in cm and years; richards:linf=,k=,t0=,b=; schnute:l1=,l2=,a1=,a2=,k=,b=; a
@@ -1520,15 +1746,17 @@ def export(
         cm]
     decimal: Decimal mark. [default: from the numbers]
     encoding: Encoding of a text file, such as cp932. [default: from the content]
+    growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     result: A result of prior, fit, compare or cohort; a table of age or length, and m; or a
         constant M per year. [required]
     where: Take the M with this value in a column of the result's estimates, such as programme=PTTP,
         sex=female, shape=lorenzen or max_age=15. Repeat for more.
     smallest_fish: Where the smallest fish's M may be deaths from tagging: keep it, or carry the
         nearest trusted size's M down as 1/length.
-    to: Stock Synthesis 3.30 (ss3) or MULTIFAN-CL (mfcl). [default: that of --assessment]
-    form: Fixed M at each age; a parameter line with a lognormal prior (ss3 only); or the model's
-        own Lorenzen curve. [default: by the kind of M, and of the model]
+    to: Stock Synthesis 3.30 (ss3), MULTIFAN-CL (mfcl), SAM's nm.dat (sam), or a table for any other
+        program. [default: that of --assessment]
+    form: Fixed M at each age; a parameter line with a lognormal prior (ss3 only); a Lorenzen curve;
+        or the nearest curve of the model's own form. [default: by the kind of M, and of the model]
     into: Control or .ini file to copy into --out, with only M changed. [default: that of
         --assessment]
     data: Stock Synthesis data file, which gives the model's ages, sexes and time step. [default:
@@ -1537,6 +1765,7 @@ def export(
         the model's files, else 12; 3 for mfcl]
     ages: Age in years of each of the model's age classes. [default: from the model's files; ss3
         starts at 0, mfcl at one step]
+    years: First and last year of SAM's nm.dat.
     """
 
 def impact(
@@ -1544,6 +1773,7 @@ def impact(
     *more: Source | float,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     assessment: Source | None = None,
     growth: Source | Sequence[float] | Mapping[str, float] | None = None,
     length_at_age: Numbers | None = None,
@@ -1556,9 +1786,11 @@ def impact(
     stock: str | float | None = None,
     maturity: Source | Sequence[float] | Mapping[str, float] | None = None,
     weight: Source | Sequence[float] | Mapping[str, float] | None = None,
+    growth_se: Numbers | None = None,
     where: Pairs | None = None,
     smallest_fish: Literal["keep", "length-inverse"] | None = None,
-    selectivity: Source,
+    model_year_months: float | None = None,
+    selectivity: Source | None = None,
     f: float | str | Sequence[str] | Mapping[str, float] | None = None,
     small: Names | None = None,
     steepness: float | None = None,
@@ -1569,11 +1801,13 @@ def impact(
     A sensitivity check in an equilibrium age-structured model, not a stock assessment. It
     gives yield and spawning biomass per recruit, MSY, F and depletion at MSY, the F
     multiplier, and the yield that other fisheries lose for each tonne of small fish
-    caught. The biology is the same for every M: from --stock, from the flags, or else
-    from the results.
+    caught. The biology and fishing are the same for every M. --assessment gives them all;
+    otherwise they come from the options, or else from the results.
 
     out: Folder for the tables, figures and report.
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     assessment: A Stock Synthesis or MULTIFAN-CL folder, or any file in one. It gives each input
         that no other option gives.
     growth: LINF,K[,T0] in cm and years; richards:linf=,k=,t0=,b=; schnute:l1=,l2=,a1=,a2=,k=,b=; a
@@ -1588,18 +1822,24 @@ def impact(
     encoding: Encoding of a text file, such as cp932. [default: from the content]
     stock: Take the biology of a yellowfin stock: yft-io, yft-atl, yft-wcpo or yft-epo. The other
         options override its parts.
-    maturity: logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.
+    maturity: logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm;
+        or a table.
     weight: A,B for weight = A × length^B, in kg and cm; or a table.
+    growth_se: Standard errors of L∞ (cm) and K (per year), and their correlation if not 0.
     results: Results of prior, fit, compare or cohort; tables of age or length, and m; assessments;
         or constant values of M per year. [required]
     where: Take the M with this value in a column of the result's estimates, such as programme=PTTP,
         sex=female, shape=lorenzen or max_age=15. Repeat for more.
     smallest_fish: Where the smallest fish's M may be deaths from tagging: keep it, or carry the
         nearest trusted size's M down as 1/length.
+    model_year_months: Months between the assessment's ages: 3 where they are quarters. [default:
+        from the model's files]
     selectivity: A table of age or length, fishery and selectivity; or for one fishery knife-
-        edge:age=, knife-edge:length= or logistic:l50=,slope=. [required]
+        edge:age=, knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or
+        dome:peak=,left=,right=. [default: the assessment's, else the F of a fit]
     f: Current F per year at a selectivity of 1: one number for every fishery, or FISHERY=F for
-        each. Give 1 if the table gives F at age. [default: none, and the stock is fished at MSY]
+        each. Give 1 if the table gives F at age. [default: that which comes with the selectivity,
+        else that at MSY]
     small: The fisheries that catch small fish, whose cost to the others is wanted. [default: the
         one that selects the youngest fish]
     steepness: Steepness of Beverton-Holt recruitment. [default: 0.8]
@@ -1611,6 +1851,7 @@ def run(
     *,
     out: Path | None = None,
     title: str | float | None = None,
+    copy_inputs: bool | None = None,
     use: Pairs | None = None,
     fresh: bool | None = None,
     workers: int | None = None,
@@ -1625,6 +1866,8 @@ def run(
     out: Folder for the report and each step's results. [default: the study's 'out', or NAME-results
         beside NAME.toml]
     title: Title of the report, such as the name of the stock.
+    copy_inputs: Keep copies of the input files in the --out folder, so that it can be repeated
+        anywhere. Turn it off if they are confidential. [default: on]
     study: Study file, or a folder with a study.toml. [required]
     use: Skip a step, and give this file to the steps that take it: real tags in place of simulated
         ones. Repeat for more.

@@ -36,7 +36,7 @@ def earlier_checks(settings: Settings) -> tuple[Check, ...]:
 def _sources(settings: Settings) -> list[tuple[str, str, Any]]:
     named = []
     for name, value in settings:
-        map_files(type(settings), name, value, lambda *own, name=name: named.append((name, *own)))  # type: ignore[misc]
+        map_files(type(settings), name, value, lambda *own, name=name: named.append((name, *own)))
     return [own for own in named if is_result(own[-1])]
 
 

@@ -45,7 +45,8 @@ def marked_as_today(mortality: Mortality, old: Result) -> Mortality:
     tagged, cells = max(edges, default=reach), old.tables.get("fitted")
     if cells and f"release_{axis}" in cells.frame:
         first = cells.frame[cells.frame["step"] == 1]
-        tagged = weighted_quantile(*first[[f"release_{axis}", "released"]].to_numpy().T, 0.99)
+        sizes, released = first[[f"release_{axis}", "released"]].to_numpy().T
+        tagged = weighted_quantile(sizes, released, 0.99)
     if (start := level_from(axis, edges, tagged, reach)) is None:
         return mortality
     rows = mortality.rows.copy()

@@ -41,6 +41,8 @@ class Entry:
     m: Estimates
     criterion: str
     tests: list[dict[str, Any]]
+    # How many of its findings, after the first, are changes in M that were asked about.
+    changes: int
     # Equal for fits whose likelihoods cover the same data, with the same inputs.
     data: str
     mixing: str
@@ -103,7 +105,7 @@ def compare_fits(settings: CompareSettings) -> Result:
             **leader.details,
             "best": best,
             "degrees_of_freedom": None,
-            "leading_findings": 1 + leader.details["leading_findings"],
+            "leading_findings": 2 + entries[best].changes,
         },
         settings=left_to_presets(settings),
         _gives={"m": average_mortality(curves, weights.to_numpy(), averaged).to_json()},
@@ -138,6 +140,7 @@ def _fit_cell(grid: Grid, index: int, rng: np.random.Generator) -> Entry:
         ),
         criterion=found.criterion,
         tests=fit.tests,
+        changes=sum(own.was_asked for own in fit.comparisons),
         data=data.hexdigest(),
         mixing=f"{found.model.layout.cohorts.mixing_steps.tolist()} by {plan.settings.mixing_by}",
         scale=found.fit.problem.scale,
@@ -197,7 +200,7 @@ def _findings(
     findings.append(
         describe_m(estimates, tables.m_names(estimates), exact_reporting=leader.exact_reporting)
     )
-    asked = leader.result.details["leading_findings"]
+    asked = 1 + leader.changes
     findings += leader.result.findings[1:asked]
     if (models["group"] > 1).any():
         findings.append(

@@ -8,6 +8,7 @@ import pandas as pd
 from natmort.data.steps import date_span
 from natmort.inference.result import Table
 from natmort.tags.findings import overview, tables
+from natmort.tags.findings.curves import along_curve, curve_points
 from natmort.tags.findings.quantities import (
     F_BY_AGE,
     F_BY_EVENT,
@@ -16,10 +17,8 @@ from natmort.tags.findings.quantities import (
     LOSS_BY_LENGTH,
     M_BY_AGE,
     M_BY_LENGTH,
-    along_curve,
-    curve_points,
-    rate_quantities,
 )
+from natmort.tags.findings.summaries import rate_quantities
 from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.fitted import Fitted
 from natmort.tags.mixing import MixingChoice

@@ -13,17 +13,11 @@ from natmort.tags.estimate import TagFit, estimate, estimate_other_m
 from natmort.tags.findings import refits
 from natmort.tags.findings.basis import bases
 from natmort.tags.findings.change import Comparison, find_comparisons, joint_test
+from natmort.tags.findings.curves import curve_quantities, knot_quantities, loss_quantities
 from natmort.tags.findings.handed_on import mortality_from
 from natmort.tags.findings.joining import AdultPrior, join_priors
-from natmort.tags.findings.quantities import (
-    ESTIMATES,
-    Quantity,
-    curve_quantities,
-    knot_quantities,
-    loss_quantities,
-    mean_f_quantities,
-    rate_quantities,
-)
+from natmort.tags.findings.quantities import ESTIMATES, Quantity, mean_f_quantities
+from natmort.tags.findings.summaries import rate_quantities
 from natmort.tags.findings.uncertainty import Uncertainty, from_curvature
 from natmort.tags.left_out.sites import Sites
 from natmort.tags.left_out.terms import LeftOut, events_differ, left_out_terms

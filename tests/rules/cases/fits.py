@@ -20,6 +20,7 @@ from natmort.tags.rules import (
     shape,
     sizes,
 )
+from natmort.tags.rules import settings as of_settings
 
 STUDIES = runpy.run_path(str(Path(__file__).with_name("studies.py")))
 M, F, REPORTING, LINF, K = 0.5, 0.4, 0.8, 120.0, 0.3
@@ -181,12 +182,12 @@ CASES = {
     returns.returns: case(a_tiny_programme, m="programme"),
     returns.outgrown: case(frail, None, **BY_SIZE | {"substeps": 3}, classes=[35]),
     returns.smoothing: case(**BY_SIZE, classes=[50, 70, 80]),
-    returns.capped_mixing: case(small_batches, None, mixing_by="cohort", growth=[LINF, K]),
-    returns.mixing_period: case(unmixed, mixing="auto", max_mixing=1),
-    returns.effort: case(f="effort", effort=NO_EFFORT),
-    returns.places: case(with_places),
-    returns.split: case(m="period", split=2030),
-    returns.fates: case(with_some_fates),
+    of_settings.capped_mixing: case(small_batches, None, mixing_by="cohort", growth=[LINF, K]),
+    of_settings.mixing_period: case(unmixed, mixing="auto", max_mixing=1),
+    of_settings.effort: case(f="effort", effort=NO_EFFORT),
+    of_settings.places: case(with_places),
+    of_settings.split: case(m="period", split=2030),
+    of_settings.fates: case(with_some_fates),
     rewards.rewards: case(with_rewards),
     sizes.level_f: case(lambda: fish(12_000, f=dome), **BY_SIZE | {"f": "size"}, classes=[45, 60]),
     sizes.adult_m: case(**BY_SIZE),

@@ -15,7 +15,7 @@ from natmort.inference.rules import listing
 from natmort.inputs.by_level import ByLevel
 from natmort.inputs.growth import Growth
 from natmort.tags.estimate import TagFit
-from natmort.tags.findings.quantities import ADULT_SHARE
+from natmort.tags.findings.summaries import ADULT_SHARE
 from natmort.tags.planning.calendar import Calendar
 from natmort.tags.planning.sexes import SEX
 

@@ -27,7 +27,7 @@ def bases(found: TagFit, quantities: list[Quantity], sure: Uncertainty) -> np.nd
     whole = sum(own for source, own in sure.variances.items() if source != STRAYING)
     of_tags = np.maximum(whole - of_prior - of_shape, 1e-300)
     untagged = np.array([is_untagged(plan, row) for row in quantities])
-    shares = [np.where(untagged, -1.0, of_tags), of_shape, of_prior]
+    shares = np.array([np.where(untagged, -1.0, of_tags), of_shape, of_prior])
     basis = np.array([TAGS, SHAPE, PRIOR], dtype=object)[np.argmax(shares, axis=0)]
     has_size = any({"size", "age"} & set(row.levels) for row in quantities if row.is_m)
     is_told = bool(has_size or PRIOR in penalty.kinds)

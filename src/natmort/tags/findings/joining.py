@@ -9,7 +9,8 @@ from scipy.special import stdtr
 from natmort.biology.ogives import Ogive, youngest_age
 from natmort.inference.lognormal import Lognormal
 from natmort.tags.estimate import PRIOR, TagFit
-from natmort.tags.findings.quantities import Quantity, adult_m, juvenile_m
+from natmort.tags.findings.quantities import Quantity
+from natmort.tags.findings.summaries import adult_m, juvenile_m
 from natmort.tags.findings.uncertainty import SMOOTHING, STRAYING, Uncertainty, from_curvature
 from natmort.tags.prediction.walk import loosened_for_prior
 

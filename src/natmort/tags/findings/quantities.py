@@ -14,7 +14,6 @@ from natmort.inference.grouping import group_by
 from natmort.inputs.matching import RECORDED
 from natmort.tags.planning.formulas import OF_AGE, OF_LENGTH, OF_TIME
 from natmort.tags.prediction.contexts import calendar_by_context
-from natmort.tags.prediction.loss import LOSS, loss_curve
 from natmort.tags.prediction.model import TagModel
 from natmort.tags.prediction.rates import Places, Rate
 
@@ -24,10 +23,6 @@ F_BY_LENGTH, F_BY_AGE, LOSS_BY_LENGTH = "f-by-length", "f-by-age", "loss-by-leng
 TOTAL_F = "F_total"
 # A time effect this low stands for a step with no returns.
 _VANISHED = np.log(1e-4)
-_CURVE_POINTS, _LOSS_POINTS = 30, 8
-_ROUND_STEPS = (0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
-# Where maturity is not known, a prior on adult M is put at this share of L∞.
-ADULT_SHARE = 0.75
 _NOT_LEVELS = ("quantity", "size_from", "size_to", "length", "age", "age_to", "relative_to")
 
 
@@ -88,18 +83,6 @@ def level_name(factor: str, level: Any) -> str:
     return f"{factor} {level}" if len(str(level)) < 3 and factor not in OF_TIME else str(level)
 
 
-def rate_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
-    """M, then F. Where F goes by anything else, it is that of the average time and event."""
-    timed = [name for name in _factors(model.f) if name in OF_TIME]
-    event = model.layout.plan.event_column
-    untimed = [name for name in _factors(model.f) if name not in (*OF_TIME, event)]
-    if untimed == ["fate"] and model.layout.plan.timing.step == "year":
-        untimed = [*timed, "fate"]
-    m = _quantities(model, model.m, _factors(model.m), parameters)
-    f = _quantities(model, model.f, untimed or timed, parameters)
-    return [*m, *f, *over_fisheries(f), *_shape_quantities(model, len(parameters))]
-
-
 def over_fisheries(rows: list[Quantity]) -> list[Quantity]:
     """Total F, where it is split by fishery."""
     groups: dict[tuple[Any, ...], list[Quantity]] = {}
@@ -126,12 +109,12 @@ def mean_f_quantities(model: TagModel, size: int, rates: list[Quantity]) -> list
     """
     rate, rows = model.f, [row for row in rates if row.name == "F"]
     listed, first = list(rows[0].levels) if rows else [], model.blocks.place("F").start
-    if not set(_factors(rate)) - set(listed) and (rate.effort is None or "time" in listed):
+    if not set(factors_of(rate)) - set(listed) and (rate.effort is None or "time" in listed):
         return []
     places = _every_class(rate, {}, None)
     places = places.take(rate.rows(places).known)
     design, offsets = rate.rows(places).matrix(rate.design.size), rate.offset(places)
-    offsets += _of_calendar(rate, places, _factors(rate))
+    offsets += _of_calendar(rate, places, factors_of(rate))
     codes, found = np.array(_codes(rate, places, listed)), []
     for row in rows:
         own = np.flatnonzero(np.equal(codes.T, [0, *row.levels.values()]).all(axis=1))
@@ -142,182 +125,7 @@ def mean_f_quantities(model: TagModel, size: int, rates: list[Quantity]) -> list
     return found
 
 
-def curve_quantities(
-    model: TagModel, parameters: np.ndarray, rates: list[Quantity]
-) -> list[Quantity]:
-    """For figures: F through time in the most fished class, and a smooth M at many lengths."""
-    found, factors = [], _factors(model.f)
-    event, every_f = model.layout.plan.event_column, [row for row in rates if row.name == "F"]
-    most = max(every_f, key=lambda row: row.value(parameters)).levels if every_f else {}
-    only = {name: code for name, code in most.items() if name in ("size", "age")}
-    if set(factors) & set(OF_TIME) or model.f.effort is not None:
-        listed = list(dict.fromkeys([*factors, *["time"] * (model.f.effort is not None)]))
-        by_time = _quantities(model, model.f, [x for x in listed if x != event], parameters, only)
-        found += [replace(row, table=F_BY_TIME) for row in over_fisheries(by_time) or by_time]
-    if event in factors:
-        listed = [name for name in factors if name not in OF_TIME]
-        by_event = _quantities(model, model.f, listed, parameters, only)
-        found += [replace(row, table=F_BY_EVENT) for row in over_fisheries(by_event) or by_event]
-    if model.m.is_smooth:
-        table = M_BY_AGE if model.m.smooth_in == "age" else M_BY_LENGTH
-        found += along_curve(model, parameters, curve_points(model.m), table)
-    if model.f.is_smooth:
-        listed = [name for name in factors if name not in (*OF_TIME, event)]
-        rows = along_curve(model, parameters, curve_points(model.f), "", model.f, listed)
-        table = F_BY_AGE if model.f.smooth_in == "age" else F_BY_LENGTH
-        found += [replace(row, table=table) for row in over_fisheries(rows) or rows]
-    return found
-
-
-def curve_points(rate: Rate) -> np.ndarray:
-    """Where a smooth rate is given in full. That of M by curves is for the whole of life."""
-    plan = rate.plan
-    if rate.smooth_in == "age":
-        return np.linspace(*plan.covered["age"], _CURVE_POINTS)
-    if rate.spline or not plan.by_curves:
-        reached = rate.reached.length
-        ends = rate.spline.knots[[0, -1]] if rate.spline else (reached.min(), reached.max())
-        return np.geomspace(ends[0], ends[1], _CURVE_POINTS)
-    knots, linf = plan.knots["length"], plan.inputs.curve.linf
-    shortest = knots.tagged[0] / 2 if rate.name == "M" else knots.tagged[0]
-    longest = max(linf, knots.tagged[1])
-    step = next((own for own in _ROUND_STEPS if longest / own <= 2 * _CURVE_POINTS), 20.0)
-    return np.arange(np.ceil(shortest / step), np.ceil(longest / step) + 1) * step
-
-
-def knot_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
-    """The points that fix a smooth M, where its rows by class are too few to."""
-    if model.m.walk:
-        return along_curve(model, parameters, model.m.walk.knots.places, KNOTS)
-    if model.m.spline:
-        return along_curve(model, parameters, model.m.spline.knots, KNOTS)
-    if not model.m.is_smooth or len(model.m.classes("size")) > 1:
-        return []
-    reached = model.m.reached.length
-    return along_curve(model, parameters, np.array([reached.min(), reached.max()]), KNOTS)
-
-
-def along_curve(
-    model: TagModel,
-    parameters: np.ndarray,
-    points: np.ndarray,
-    table: str,
-    rate: Rate | None = None,
-    listed: list[str] | None = None,
-) -> list[Quantity]:
-    """A smooth rate, by default M, at some lengths or ages."""
-    rate = rate or model.m
-    found, name = [], "age" if rate.smooth_in == "age" else "size"
-    for point in points.tolist():
-        only = {name: int(rate.classes(name).of(point))}
-        rows = _quantities(model, rate, listed or _factors(rate), parameters, only, point)
-        found += [replace(row, table=table) for row in rows]
-    return found
-
-
-def adult_m(model: TagModel, size: int) -> Quantity:
-    """Two-stage M's own adult rate; else M at `--adult-length`, of adults, or in the top class.
-
-    It is the mean log over any other factors.
-    """
-    rate, plan = model.m, model.layout.plan
-    sizes, ages, length = plan.stages.sizes, plan.stages.ages, plan.settings.adult_length
-    if rate.two_stage is not None:
-        return _averaged(rate, "M_adult", size, part=1, with_offset=False)
-    if plan.spreads_prior:
-        return _over_mature_sizes(rate, size)
-    years = float(ages.middles[-1])
-    if length is not None and set(OF_AGE) & set(rate.names):
-        years = float(model.inputs.curve.age_at(length))
-    age = int(ages.of(years))
-    length = float(sizes.middles[-1]) if length is None else length
-    found = _averaged(
-        rate, "M_adult", size, size_class=int(sizes.of(length)), age=age, length=length, years=years
-    )
-    by_length = set(rate.names) & set(OF_LENGTH)
-    columns = {"length": length} if by_length else {"age": ages.lower[age]} if len(ages) > 1 else {}
-    return replace(found, columns=columns)
-
-
-def _over_mature_sizes(rate: Rate, size: int) -> Quantity:
-    """The mean of log M over quarterly ages, weighted by maturity."""
-    inputs = rate.plan.inputs
-    growth, lengths, weights = inputs.curve, np.array([ADULT_SHARE * inputs.curve.linf]), np.ones(1)
-    if inputs.maturity and inputs.oldest:
-        ages = np.arange(0.25, max(inputs.oldest, 0.25) + 1e-6, 0.25)
-        # Without T0 a fish is taken to start at age 0, which hardly moves the mature ages.
-        grown = growth.length_at(ages) if growth.has_age else growth.grow(0.02 * growth.linf, ages)
-        if (mature := inputs.maturity.at(grown)).sum() > 0:
-            lengths, weights = np.maximum(grown, 1.0), mature / mature.sum()
-    classes = rate.classes("size").of(lengths)
-    each = [
-        _averaged(rate, "M_adult", size, size_class=int(own), length=length)
-        for own, length in zip(classes, lengths, strict=True)
-    ]
-    return Quantity(
-        "M_adult",
-        {},
-        {"length": round(float(np.exp(weights @ np.log(lengths))), 1)},
-        np.tensordot(weights, [row.weights for row in each], 1),
-        weights @ np.array([row.offsets for row in each]),
-    )
-
-
-def loss_quantities(model: TagModel, size: int) -> list[Quantity]:
-    """The share that outlives its tagging, at each release length under the median."""
-    if (curve := loss_curve(model.layout.plan)) is None:
-        return []
-    low, median = curve.knots.tagged[0], curve.knots.places[curve.knots.centre]
-    lengths = np.unique(np.linspace(low, median, _LOSS_POINTS).round(0 if median > 20 else 1))
-    weights = np.zeros((len(lengths), 1, size))
-    weights[:, 0, model.blocks.place(LOSS)] = curve.design(lengths)
-    return [
-        Quantity("tagging_survival", {}, {"length": length}, own, np.zeros(1), LOSS_BY_LENGTH)
-        for length, own in zip(lengths.tolist(), weights, strict=True)
-        if own.any()
-    ]
-
-
-def juvenile_m(model: TagModel, size: int) -> Quantity:
-    assert model.m.two_stage is not None
-    found = _averaged(model.m, "M_juvenile", size, part=0, with_offset=False)
-    return replace(found, columns={"length": model.m.two_stage.first_mature})
-
-
-def _shape_quantities(model: TagModel, size: int) -> list[Quantity]:
-    if model.m.two_stage is not None:
-        return [juvenile_m(model, size), adult_m(model, size)]
-    if "power" not in model.m.names:
-        return []
-    low, high = (_averaged(model.m, "M_exponent", size, length=length) for length in (1.0, np.e))
-    return [replace(high, weights=high.weights - low.weights, offsets=np.zeros(1), logged=False)]
-
-
-def _averaged(
-    rate: Rate,
-    name: str,
-    size: int,
-    *,
-    size_class: int = 0,
-    age: int = 0,
-    length: float = 1.0,
-    years: float = 0.0,
-    part: int = 0,
-    with_offset: bool = True,
-) -> Quantity:
-    """M at one size and age, over all the contexts that differ."""
-    context = _distinct_contexts(rate).context
-    places = Places(
-        context, *(np.full(len(context), x) for x in (size_class, age, length, years, part))
-    )
-    rows = rate.rows(places)
-    known = rows.known if rows.known.any() else ~rows.known
-    weights = np.asarray(rows.matrix(size)[known].mean(axis=0))
-    offset = rate.offset(places)[known].mean() if with_offset else 0.0
-    return Quantity(name, {}, {}, weights, np.array([offset]))
-
-
-def _factors(rate: Rate) -> list[str]:
+def factors_of(rate: Rate) -> list[str]:
     """Those that tell a rate's rows apart, with size and age last, so that they vary fastest."""
     others = [name for name in rate.names if name in rate.contexts.factors or name in RECORDED]
     selected = rate.smooth_in if rate.is_selected else None
@@ -328,15 +136,15 @@ def _factors(rate: Rate) -> list[str]:
     return others
 
 
-def _distinct_contexts(rate: Rate) -> Places:
+def distinct_contexts(rate: Rate) -> Places:
     """One place that fish reach for each context, and fishery, that the formula tells apart."""
     reached, cells = rate.reached, rate.cells(rate.reached)
-    told = [cells[name] for name in _factors(rate) if name not in ("size", "age")]
+    told = [cells[name] for name in factors_of(rate) if name not in ("size", "age")]
     timed = [cells["time"]] if rate.effort is not None else []
     return reached.take(group_by(reached.context * 0, *told, *timed)[1])
 
 
-def _quantities(
+def rows_of(
     model: TagModel,
     rate: Rate,
     listed: list[str],
@@ -350,7 +158,7 @@ def _quantities(
     """
     first = model.blocks.place(rate.name).start
     places = _every_class(rate, only or {}, point)
-    if set(_factors(rate)) - set(listed) or rate.effort is not None:
+    if set(factors_of(rate)) - set(listed) or rate.effort is not None:
         places = _fished(
             rate,
             places,
@@ -396,7 +204,7 @@ def _of_calendar(rate: Rate, places: Places, names: list[str]) -> np.ndarray:
 
 
 def _every_class(rate: Rate, only: dict[str, int], point: float | None) -> Places:
-    contexts, factors = _distinct_contexts(rate), _factors(rate)
+    contexts, factors = distinct_contexts(rate), factors_of(rate)
     choices = [
         [only[name]] if name in only else range(len(rate.classes(name)) if name in factors else 1)
         for name in ("size", "age")

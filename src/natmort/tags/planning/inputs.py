@@ -184,7 +184,7 @@ def read_inputs(
     if settings.selectivity is not None:
         prefer: Literal["length", "age"] = "length" if "length" in records.releases else "age"
         selectivity = read_selectivity(
-            settings.selectivity, reading, prefer, growth and growth.curve
+            settings.selectivity, reading, prefer, growth.curve if growth else None
         )
     if prior and growth and not staged:
         given = prior.life.get("maturity") if settings.maturity is None else settings.maturity

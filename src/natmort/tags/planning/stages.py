@@ -1,9 +1,9 @@
 """Stages: the sizes and ages between which rates may differ, and fish's routes through them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from natmort.biology.classes import Classes
 
@@ -65,7 +65,7 @@ def fine_bins(
     return Classes(tuple(edges), float(edges[0]))
 
 
-def with_edges(bins: Classes, more: Sequence[float]) -> Classes:
+def with_edges(bins: Classes, more: ArrayLike) -> Classes:
     edges = tuple(np.union1d(bins.edges, more))
     return bins if edges == bins.edges else Classes(edges, min(bins.first_middle, *edges) - 1e-6)
 

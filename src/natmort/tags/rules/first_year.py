@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from natmort.errors import InputError
 from natmort.inference.rules import Finding, Rulebook, caution, changing, note, passed
 from natmort.tags.estimate import estimate
-from natmort.tags.findings.quantities import rate_quantities
+from natmort.tags.findings.summaries import rate_quantities
 from natmort.tags.fitted import Fitted
 from natmort.tags.left_out.sites import Sites
 

@@ -18,7 +18,7 @@ from natmort.tags.fitted import Fitted
 from natmort.tags.left_out.terms import REAL
 from natmort.tags.planning.effects import obstacle_to_effects
 from natmort.tags.planning.plan import FEWEST_EVENTS
-from natmort.tags.rules.returns import USE_PLACES
+from natmort.tags.rules.settings import USE_PLACES
 
 RULES = Rulebook[Fitted]()
 TREND_P = 0.01

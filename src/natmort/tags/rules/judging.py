@@ -17,6 +17,7 @@ from natmort.tags.rules import (
     rests_on,
     returns,
     rewards,
+    settings,
     shape,
     sizes,
 )
@@ -27,6 +28,7 @@ _ON_THE_FIT = tuple(
         optimum,
         intervals,
         returns,
+        settings,
         sizes,
         fishing,
         first_year,

@@ -6,7 +6,7 @@ from natmort.inference.formula import formula_text
 from natmort.inference.result import PRIOR
 from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
 from natmort.tags.findings.basis import is_untagged
-from natmort.tags.findings.quantities import along_curve
+from natmort.tags.findings.curves import along_curve
 from natmort.tags.fitted import Fitted
 from natmort.tags.planning.formulas import CURVE, SMOOTH
 

@@ -6,7 +6,7 @@ from natmort.inference.formula import formula_text
 from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
 from natmort.inputs.level_f import FULL_GROWN_SHARE, level_from
 from natmort.inputs.mortality import LEVEL_F
-from natmort.tags.findings.quantities import ADULT_SHARE
+from natmort.tags.findings.summaries import ADULT_SHARE
 from natmort.tags.fitted import Fitted
 from natmort.tags.planning.formulas import AGE_CURVE, CURVE
 
