@@ -25,19 +25,19 @@ fit <- function(
   model_year_months = NULL, model_start = NULL, programme = NULL, region = NULL,
   years = NULL, species = NULL, box = NULL, exclude = NULL, fisheries = NULL,
   shedding_rate = NULL, reporting_se = NULL, shedding_se = NULL,
-  shedding_rate_se = NULL, tag_mortality_se = NULL, length_at_age = NULL,
-  age_unit = NULL, linf_sd = NULL, hooking_mortality = NULL,
-  hooking_mortality_se = NULL, corrections = NULL, movement = NULL,
-  effort = NULL, selectivity = NULL, prior = NULL, maturity = NULL, weight = NULL,
-  first_mature = NULL, growth_se = NULL, seed = NULL, workers = NULL,
-  scheduler = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
-  f = NULL, split = NULL, split_by = NULL, share_m = NULL, share_f = NULL,
-  selectivity_peak = NULL, likelihood = NULL, smooth = NULL,
-  event_effects = NULL, preset = NULL, step = NULL, substeps = NULL,
-  follow = NULL, first_step = NULL, mixing_by = NULL, mixing_test = NULL,
-  max_mixing = NULL, event = NULL, adult_length = NULL, intervals = NULL,
-  log_intervals = NULL, replicates = NULL, resample = NULL, profile = NULL,
-  defaults = NULL
+  shedding_rate_se = NULL, tag_mortality_se = NULL, female_growth = NULL,
+  male_growth = NULL, sex_codes = NULL, length_at_age = NULL, age_unit = NULL,
+  linf_sd = NULL, hooking_mortality = NULL, hooking_mortality_se = NULL,
+  corrections = NULL, movement = NULL, effort = NULL, selectivity = NULL,
+  prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
+  growth_se = NULL, seed = NULL, workers = NULL, scheduler = NULL,
+  age_classes = NULL, transition_sd = NULL, model = NULL, f = NULL, split = NULL,
+  split_by = NULL, share_m = NULL, share_f = NULL, selectivity_peak = NULL,
+  likelihood = NULL, smooth = NULL, event_effects = NULL, preset = NULL,
+  step = NULL, substeps = NULL, follow = NULL, first_step = NULL,
+  mixing_by = NULL, mixing_test = NULL, max_mixing = NULL, event = NULL,
+  adult_length = NULL, intervals = NULL, log_intervals = NULL,
+  replicates = NULL, resample = NULL, profile = NULL, defaults = NULL
 ) {
   run_command("fit", environment(), list(...), "tags")
 }
@@ -51,13 +51,14 @@ compare <- function(
   model_year_months = NULL, model_start = NULL, programme = NULL, region = NULL,
   years = NULL, species = NULL, box = NULL, exclude = NULL, fisheries = NULL,
   shedding_rate = NULL, reporting_se = NULL, shedding_se = NULL,
-  shedding_rate_se = NULL, tag_mortality_se = NULL, length_at_age = NULL,
-  age_unit = NULL, linf_sd = NULL, hooking_mortality = NULL,
-  hooking_mortality_se = NULL, corrections = NULL, movement = NULL,
-  effort = NULL, selectivity = NULL, prior = NULL, maturity = NULL, weight = NULL,
-  first_mature = NULL, growth_se = NULL, seed = NULL, workers = NULL,
-  scheduler = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
-  m = NULL, f = NULL, split = NULL, split_by = NULL, share_m = NULL, share_f = NULL,
+  shedding_rate_se = NULL, tag_mortality_se = NULL, female_growth = NULL,
+  male_growth = NULL, sex_codes = NULL, length_at_age = NULL, age_unit = NULL,
+  linf_sd = NULL, hooking_mortality = NULL, hooking_mortality_se = NULL,
+  corrections = NULL, movement = NULL, effort = NULL, selectivity = NULL,
+  prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
+  growth_se = NULL, seed = NULL, workers = NULL, scheduler = NULL,
+  age_classes = NULL, transition_sd = NULL, model = NULL, m = NULL, f = NULL,
+  split = NULL, split_by = NULL, share_m = NULL, share_f = NULL,
   selectivity_peak = NULL, likelihood = NULL, smooth = NULL,
   event_effects = NULL, preset = NULL, step = NULL, substeps = NULL,
   follow = NULL, first_step = NULL, mixing_by = NULL, mixing_test = NULL,
@@ -196,6 +197,7 @@ validate <- function(
   copy_inputs = NULL, seed = NULL, scheduler = NULL, shedding = NULL,
   shedding_rate = NULL, tag_mortality = NULL, reporting_se = NULL,
   shedding_se = NULL, shedding_rate_se = NULL, tag_mortality_se = NULL,
+  female_growth = NULL, male_growth = NULL, sex_codes = NULL,
   length_at_age = NULL, age_unit = NULL, linf_sd = NULL, selectivity = NULL,
   prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
   growth_se = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
@@ -217,6 +219,7 @@ power <- function(
   copy_inputs = NULL, seed = NULL, scheduler = NULL, shedding = NULL,
   shedding_rate = NULL, tag_mortality = NULL, reporting_se = NULL,
   shedding_se = NULL, shedding_rate_se = NULL, tag_mortality_se = NULL,
+  female_growth = NULL, male_growth = NULL, sex_codes = NULL,
   length_at_age = NULL, age_unit = NULL, linf_sd = NULL, selectivity = NULL,
   prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
   growth_se = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
@@ -234,20 +237,21 @@ power <- function(
 export <- function(
   result, ..., out = NULL, assessment = NULL, growth = NULL,
   length_at_age = NULL, where = NULL, to = NULL, form = NULL, into = NULL,
-  data = NULL, model_year_months = NULL, ages = NULL, title = NULL,
+  data = NULL, model_year_months = NULL, ages = NULL, years = NULL, title = NULL,
   copy_inputs = NULL, age_unit = NULL, column = NULL, sheet = NULL,
-  length_unit = NULL, decimal = NULL, encoding = NULL, smallest_fish = NULL
+  length_unit = NULL, decimal = NULL, encoding = NULL, growth_se = NULL,
+  smallest_fish = NULL
 ) {
   run_command("export", environment(), list(...), "result")
 }
 
 impact <- function(
   results, ..., out = NULL, assessment = NULL, growth = NULL, stock = NULL,
-  maturity = NULL, weight = NULL, where = NULL, selectivity, f = NULL,
+  maturity = NULL, weight = NULL, where = NULL, selectivity = NULL, f = NULL,
   small = NULL, steepness = NULL, title = NULL, copy_inputs = NULL,
   length_at_age = NULL, age_unit = NULL, column = NULL, sheet = NULL,
-  length_unit = NULL, decimal = NULL, encoding = NULL, smallest_fish = NULL,
-  recruit_age = NULL
+  length_unit = NULL, decimal = NULL, encoding = NULL, growth_se = NULL,
+  smallest_fish = NULL, model_year_months = NULL, recruit_age = NULL
 ) {
   run_command("impact", environment(), list(...), "results", several = TRUE)
 }

@@ -121,7 +121,6 @@ An argument that is \code{NULL} takes the default given above.
 \item{unknown reporting}{over 20\% of returns are from fisheries whose reporting the assessment does not know, which widens the intervals}
 \item{convergence}{no optimum was found [marks rows: did not converge]}
 \item{bounds}{M or an estimated reporting rate is at a limit [marks rows: at a bound]}
-\item{precision}{a level of M has an error larger than itself}
 \item{dispersion}{the data scatter far more than by chance [marks rows: the cohorts do not fit]}
 \item{reporting}{the data cannot tell M from a rate [marks rows: not told from reporting]}
 \item{growth by sex}{a difference in growth explains the sex ratio as well as one in M does [marks rows: may be growth that differs by sex]}

@@ -76,7 +76,6 @@ An argument that is \code{NULL} takes the default given above.
 \item{separation}{all or none of a level's fish came back [marks rows: perfect separation]}
 \item{confounding}{a level shares too few events with the best [marks rows: effects confounded]}
 \item{modelled share}{over a quarter of releases are outside the fit [marks rows: few modelled]}
-\item{dispersion}{taggers' returns vary between events over twice as much as binomial}
 \item{experience}{returns fall as experience grows [marks rows: experience in doubt]}
 \item{like with like}{another column, such as the reward, always goes with the tagger [marks rows: unlike fish compared]}
 \item{simulation study}{the simulated bias is clearly over 2\%, or a replicate failed}

@@ -16,19 +16,19 @@ fit(
   model_year_months = NULL, model_start = NULL, programme = NULL, region = NULL,
   years = NULL, species = NULL, box = NULL, exclude = NULL, fisheries = NULL,
   shedding_rate = NULL, reporting_se = NULL, shedding_se = NULL,
-  shedding_rate_se = NULL, tag_mortality_se = NULL, length_at_age = NULL,
-  age_unit = NULL, linf_sd = NULL, hooking_mortality = NULL,
-  hooking_mortality_se = NULL, corrections = NULL, movement = NULL,
-  effort = NULL, selectivity = NULL, prior = NULL, maturity = NULL, weight = NULL,
-  first_mature = NULL, growth_se = NULL, seed = NULL, workers = NULL,
-  scheduler = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
-  f = NULL, split = NULL, split_by = NULL, share_m = NULL, share_f = NULL,
-  selectivity_peak = NULL, likelihood = NULL, smooth = NULL,
-  event_effects = NULL, preset = NULL, step = NULL, substeps = NULL,
-  follow = NULL, first_step = NULL, mixing_by = NULL, mixing_test = NULL,
-  max_mixing = NULL, event = NULL, adult_length = NULL, intervals = NULL,
-  log_intervals = NULL, replicates = NULL, resample = NULL, profile = NULL,
-  defaults = NULL
+  shedding_rate_se = NULL, tag_mortality_se = NULL, female_growth = NULL,
+  male_growth = NULL, sex_codes = NULL, length_at_age = NULL, age_unit = NULL,
+  linf_sd = NULL, hooking_mortality = NULL, hooking_mortality_se = NULL,
+  corrections = NULL, movement = NULL, effort = NULL, selectivity = NULL,
+  prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
+  growth_se = NULL, seed = NULL, workers = NULL, scheduler = NULL,
+  age_classes = NULL, transition_sd = NULL, model = NULL, f = NULL, split = NULL,
+  split_by = NULL, share_m = NULL, share_f = NULL, selectivity_peak = NULL,
+  likelihood = NULL, smooth = NULL, event_effects = NULL, preset = NULL,
+  step = NULL, substeps = NULL, follow = NULL, first_step = NULL,
+  mixing_by = NULL, mixing_test = NULL, max_mixing = NULL, event = NULL,
+  adult_length = NULL, intervals = NULL, log_intervals = NULL,
+  replicates = NULL, resample = NULL, profile = NULL, defaults = NULL
 )
 }
 \arguments{
@@ -69,6 +69,9 @@ fit(
 \item{shedding_se}{Standard error of 'shedding'.}
 \item{shedding_rate_se}{Standard error of 'shedding_rate', per year.}
 \item{tag_mortality_se}{Standard error of 'tag_mortality'.}
+\item{female_growth}{Growth of females, where the sexes differ. [default: 'growth'] Form: \samp{LINF,K[,T0]}.}
+\item{male_growth}{Growth of males, where the sexes differ. [default: 'growth'] Form: \samp{LINF,K[,T0]}.}
+\item{sex_codes}{How the tag file writes each sex. [default: F or female, M or male] Form: \samp{FEMALE,MALE}.}
 \item{length_at_age}{A point on the growth curve, in place of T0. Form: \samp{YEARS,CM}.}
 \item{age_unit}{Unit of the ages in a biology table. [default: year] One of \code{"year"}, \code{"quarter"}, \code{"month"}.}
 \item{linf_sd}{Spread of individual Linf, in cm; 0 gives one growth path. [default: a growth result's, else 6\% of Linf]}
@@ -161,7 +164,7 @@ An argument that is \code{NULL} takes the default given above.
 \item{replicates}{a bootstrap has under 100 [marks rows: few replicates]}
 \item{profiles}{a note: the likelihood sets no limit on one side}
 \item{returns}{the fit, a level of M, or without smoothing a class, has under 20 returns after mixing [marks rows: few returns]}
-\item{outgrown}{over 70\% of the time that fish spend in a class of M falls in the mixing period [marks rows: may be tagging deaths]}
+\item{outgrown}{over 70\% of the time that fish spend in a class falls in the mixing period, and its M is shared, or over twice what the next class suggests [marks rows: may be tagging deaths]}
 \item{smoothing}{a note: the smoothing gives over half of the variance of a class's M}
 \item{capped mixing}{over 10\% of returns during mixing need more fishing than is possible}
 \item{mixing period}{mixing="auto" chose the longest that it tried, and M still moves}
@@ -172,9 +175,8 @@ An argument that is \code{NULL} takes the default given above.
 \item{level F}{F is held level far beyond the sizes or ages tagged [marks rows: F is taken as level]}
 \item{adult M}{a note: adults are larger than the fish tagged, and there is no prior}
 \item{uneven fishing}{events differ much without event effects; or with them, the lasting sd and the shared excess are both over 0.5 [marks rows: may be too high]}
-\item{season}{with event effects, returns fall very unevenly on the months of a quarter [marks rows: may be too low]}
+\item{left-out terms}{the returns differ by a column, year, season or size that F lacks (p < 0.005), enough to move M by half its error [marks rows: F lacks a term]}
 \item{time at liberty}{the decline in returns bends away from the model's (p < 0.01), enough to move M by its error [marks rows: rests on the time at liberty]}
-\item{fishery mix}{fisheries that report differently share the returns unlike the model, by size, year or a factor [marks rows: fisheries differ]}
 \item{first year}{a recovery matrix's first-year returns are out of line with later ones, and that moves M [marks rows: rests on the first year]}
 \item{rewards}{tags of one reward come back over 15\% more often, and share a reporting rate [marks rows: rewards differ]}
 \item{prior conflict}{the tags and the prior differ (p < 0.05), or the tags alone give an adult M of 0 [marks rows: prior conflicts with tags]}

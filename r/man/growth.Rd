@@ -52,7 +52,6 @@ An argument that is \code{NULL} takes the default given above.
 \item{dates}{the table gives only years, so times at liberty are rough}
 \item{convergence}{no optimum was found [marks rows: did not converge]}
 \item{bounds}{the data set no limit to Linf or K [marks rows: no curve]}
-\item{precision}{the interval of Linf or K spans a factor of three}
 \item{variances}{an sd is estimated as zero}
 \item{units}{a tenth of the fish are over 350 cm [marks rows: may be mm]}
 \item{sample size}{there are under 30 fish [marks rows: few fish]}

@@ -6,17 +6,17 @@
 A sensitivity check in an equilibrium age-structured model, not a stock assessment. It
 gives yield and spawning biomass per recruit, MSY, F and depletion at MSY, the F
 multiplier, and the yield that other fisheries lose for each tonne of small fish
-caught. The biology is the same for every M: from 'stock', from the arguments, or else
-from the results.
+caught. The biology and fishing are the same for every M. 'assessment' gives them all;
+otherwise they come from the arguments, or else from the results.
 }
 \usage{
 impact(
   results, ..., out = NULL, assessment = NULL, growth = NULL, stock = NULL,
-  maturity = NULL, weight = NULL, where = NULL, selectivity, f = NULL,
+  maturity = NULL, weight = NULL, where = NULL, selectivity = NULL, f = NULL,
   small = NULL, steepness = NULL, title = NULL, copy_inputs = NULL,
   length_at_age = NULL, age_unit = NULL, column = NULL, sheet = NULL,
-  length_unit = NULL, decimal = NULL, encoding = NULL, smallest_fish = NULL,
-  recruit_age = NULL
+  length_unit = NULL, decimal = NULL, encoding = NULL, growth_se = NULL,
+  smallest_fish = NULL, model_year_months = NULL, recruit_age = NULL
 )
 }
 \arguments{
@@ -29,8 +29,8 @@ impact(
 \item{maturity}{logistic:l50=,l95=, logistic:l50=,slope= or richards:m=,kappa=,chi= by length in cm; or a table.}
 \item{weight}{A,B for weight = A x length^B, in kg and cm; or a table.}
 \item{where}{Take the M with this value in a column of the result's estimates, such as programme=PTTP, sex=female, shape=lorenzen or max_age=15. Give a vector or a list for more. Form: \samp{COLUMN=VALUE}.}
-\item{selectivity}{A table of age or length, fishery and selectivity; or for one fishery knife-edge:age=, knife-edge:length= or logistic:l50=,slope=. [required]}
-\item{f}{Current F per year at a selectivity of 1: one number for every fishery, or FISHERY=F for each. Give 1 if the table gives F at age. [default: none, and the stock is fished at MSY] Form: \samp{F,...}.}
+\item{selectivity}{A table of age or length, fishery and selectivity; or for one fishery knife-edge:age=, knife-edge:length=, slot:min=,max=, logistic:l50=,slope= or dome:peak=,left=,right=. [default: the assessment's, else the F of a fit]}
+\item{f}{Current F per year at a selectivity of 1: one number for every fishery, or FISHERY=F for each. Give 1 if the table gives F at age. [default: that which comes with the selectivity, else that at MSY] Form: \samp{F,...}.}
 \item{small}{The fisheries that catch small fish, whose cost to the others is wanted. [default: the one that selects the youngest fish] Form: \samp{A,B}.}
 \item{steepness}{Steepness of Beverton-Holt recruitment. [default: 0.8]}
 \item{title}{Title of the report, such as the name of the stock.}
@@ -42,7 +42,9 @@ impact(
 \item{length_unit}{Unit of the lengths in the table. Curves and classes are always in cm. [default: cm] One of \code{"cm"}, \code{"mm"}, \code{"in"}.}
 \item{decimal}{Decimal mark. [default: from the numbers] One of \code{"point"}, \code{"comma"}.}
 \item{encoding}{Encoding of a text file, such as cp932. [default: from the content]}
+\item{growth_se}{Standard errors of Linf (cm) and K (per year), and their correlation if not 0. Form: \samp{LINF,K[,CORR]}.}
 \item{smallest_fish}{Where the smallest fish's M may be deaths from tagging: keep it, or carry the nearest trusted size's M down as 1/length. One of \code{"keep"}, \code{"length-inverse"}.}
+\item{model_year_months}{Months between the assessment's ages: 3 where they are quarters. [default: from the model's files]}
 \item{recruit_age}{Age in years at which recruits are counted. [default: 0]}
 }
 \details{
@@ -51,6 +53,12 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
+\item{msy}{yield has no peak at an F of 0.0001 to 20 a year}
+\item{baseline}{with the assessment's M and F, the F multiplier is over a fifth from its own}
+\item{growth units}{its growth curve is over twice as fast or slow as that of the fit}
+\item{growth}{M got its ages from a growth curve that is over 15\% from the model's}
+\item{assessment}{what was taken from an assessment may not be what the model uses: its files disagree, a flag is not understood, or its time step is a guess}
+\item{model report}{natmort's M or length at age for an assessment is over 1\% from its own report's}
 \item{... input}{an earlier result that is an input failed a check of its own}
 }}
 \examples{

@@ -51,13 +51,13 @@ An argument that is \code{NULL} takes the default given above.
 }
 \value{A \link{natmort_result}.}
 \section{Checks, and when each fails}{\describe{
-\item{convergence}{no optimum was found [marks rows: did not converge]}
 \item{doubtful places}{some places cannot be right [marks rows: many wrong places]}
 \item{missing places}{many releases, or a large fishery's returns, have no place [marks rows: places missing]}
 \item{spread}{fish are recaptured nearer or further than the model says, by enough to move M [marks rows: fish do not spread as modelled]}
+\item{spreading}{fish are recaptured no further away after a long time than at first}
 \item{drift}{the fish drift steadily one way}
-\item{steady movement}{fish move more, or less, the longer they are at liberty [marks rows: a home range, or a hot spot]}
-\item{large areas}{most fish are recaptured in the square or region of their release}
+\item{steady movement}{fish move more, or less, the longer they are at liberty [marks rows: fish may have a home range]}
+\item{large areas}{the squares or regions are too large to show much movement}
 \item{effort}{the table of effort lacks months or places in which tags were recaptured}
 }}
 \examples{

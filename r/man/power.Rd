@@ -15,6 +15,7 @@ power(
   copy_inputs = NULL, seed = NULL, scheduler = NULL, shedding = NULL,
   shedding_rate = NULL, tag_mortality = NULL, reporting_se = NULL,
   shedding_se = NULL, shedding_rate_se = NULL, tag_mortality_se = NULL,
+  female_growth = NULL, male_growth = NULL, sex_codes = NULL,
   length_at_age = NULL, age_unit = NULL, linf_sd = NULL, selectivity = NULL,
   prior = NULL, maturity = NULL, weight = NULL, first_mature = NULL,
   growth_se = NULL, age_classes = NULL, transition_sd = NULL, model = NULL,
@@ -53,6 +54,9 @@ power(
 \item{shedding_se}{Standard error of 'shedding'.}
 \item{shedding_rate_se}{Standard error of 'shedding_rate', per year.}
 \item{tag_mortality_se}{Standard error of 'tag_mortality'.}
+\item{female_growth}{Growth of females, where the sexes differ. [default: 'growth'] Form: \samp{LINF,K[,T0]}.}
+\item{male_growth}{Growth of males, where the sexes differ. [default: 'growth'] Form: \samp{LINF,K[,T0]}.}
+\item{sex_codes}{How the tag file writes each sex. [default: F or female, M or male] Form: \samp{FEMALE,MALE}.}
 \item{length_at_age}{A point on the growth curve, in place of T0. Form: \samp{YEARS,CM}.}
 \item{age_unit}{Unit of the ages in a biology table. [default: year] One of \code{"year"}, \code{"quarter"}, \code{"month"}.}
 \item{linf_sd}{Spread of individual Linf, in cm; 0 gives one growth path. [default: the true one]}

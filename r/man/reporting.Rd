@@ -59,7 +59,6 @@ An argument that is \code{NULL} takes the default given above.
 \item{dates}{the table gives only years, so times at liberty are rough}
 \item{convergence}{no optimum was found [marks rows: did not converge]}
 \item{separation}{all or none of some seeded tags came back [marks rows: all or none returned]}
-\item{sample size}{a rate rests on under 20 seeded tags}
 \item{confounding}{covariates of seeded tags always go together}
 \item{like with like}{the rate of seeded tags depends on a column that it lacks [marks rows: tags differ]}
 \item{high reward}{another reward came back clearly more often [marks rows: may be too high]}

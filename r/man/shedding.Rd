@@ -50,8 +50,6 @@ An argument that is \code{NULL} takes the default given above.
 \section{Checks, and when each fails}{\describe{
 \item{dates}{the table gives only years, so times at liberty are rough}
 \item{convergence}{no optimum was found [marks rows: did not converge]}
-\item{bounds}{a loss is estimated as zero}
-\item{returns}{a fit has under 20 returns}
 \item{both tags}{no fish kept both tags [marks rows: no fish kept both tags]}
 \item{times at liberty}{shedding at release cannot be told from later shedding}
 \item{model}{another model's AIC is clearly lower [marks rows: the model fits poorly]}

@@ -164,8 +164,8 @@ def test_a_message_names_fields_and_files_as_the_page_does():
     assert say("inputs/lines_into/a.ctl needs --data FILE, or drop --into") == (
         "a.ctl needs “The model's data file”, or clear “The model's control or .ini file”"
     )
-    assert say("Give --to ss3 and --m 1, or --no-smooth too.") == (
-        "Give “Assessment program” (Stock Synthesis) and “What to estimate” (One M for all fish), "
+    assert say("Give --to mfcl and --m 1, or --no-smooth too.") == (
+        "Give “Assessment program” (MULTIFAN-CL) and “What to estimate” (One M for all fish), "
         "or “Smooth” (off) too."
     )
 

@@ -105,7 +105,7 @@ class View:
 
 @dataclass(frozen=True)
 class Sample:
-    """The top of a table."""
+    """A few rows of a table."""
 
     name: str
     headers: Sequence[str]

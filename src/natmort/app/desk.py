@@ -5,12 +5,13 @@ import re
 import shutil
 import tempfile
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from shiny import reactive
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 
@@ -19,6 +20,7 @@ from natmort.app.worker import Worker
 
 # How long after its page was closed a fit goes on, and a desk's files are kept.
 FIT_SECONDS, KEPT_SECONDS = 60, 3600
+_LOOK_SECONDS = 0.5
 _TOKEN = re.compile(r"[\w-]{16,40}", re.ASCII)
 
 
@@ -40,38 +42,53 @@ class Desk:
         # The last fit that finished. One that fails or is cancelled does not replace it.
         self.fit: Fit | None = None
         self.failure: tuple[Plan, Fault] | None = None
-        self._task: asyncio.Task[None] | None = None
+        # Each open page, to be told when the fit moves on.
+        self.watchers: list[Callable[[], None]] = []
+        self._work: asyncio.Task[Any] | None = None
         self._log = self.folder / "log"
 
     @property
     def is_fitting(self) -> bool:
-        return self._task is not None and not self._task.done()
+        return self._work is not None
 
     def start_fit(self, plan: Plan, values: Mapping[str, Any]) -> None:
-        if not self.is_fitting:
-            self._log.write_text("")
-            self.failure = None
-            self._task = asyncio.create_task(self._fit(plan, values))
+        if self.is_fitting:
+            return
+        self._log.write_text("")
+        folder, self.failure = Path(tempfile.mkdtemp(dir=self.folder)), None
+        work = self._fitter.run("running.in_turn", plan, folder, self._log, stoppable=True)
+        self._work = asyncio.create_task(work)
+        self._watch = asyncio.create_task(self._see_through(self._work, plan, values, folder))
 
     def cancel_fit(self) -> None:
-        if self._task:
-            self._task.cancel()
+        if self._work:
+            self._work.cancel()
 
     def progress(self) -> str:
         said = self._log.read_text(encoding="utf-8", errors="replace").splitlines()
-        return said[-1] if said and said[-1] else "Starting…"
+        return said[-1] if said else "Starting…"
 
-    async def _fit(self, plan: Plan, values: Mapping[str, Any]) -> None:
-        folder = Path(tempfile.mkdtemp(dir=self.folder))
-        try:
-            work = ("running.in_turn", plan, folder, self._log)
-            answer = await self._fitter.run(*work, stoppable=True)
-        except asyncio.CancelledError:
-            answer = Fault("The fit was cancelled.")
+    async def _see_through(
+        self, work: asyncio.Task[Any], plan: Plan, values: Mapping[str, Any], folder: Path
+    ) -> None:
+        shown = self.progress()
+        while not work.done():
+            if shown != (shown := self.progress()):
+                await self._tell_watchers()
+            await asyncio.wait([work], timeout=_LOOK_SECONDS)
+        answer = Fault("The fit was cancelled.") if work.cancelled() else work.result()
         if isinstance(answer, Fault):
             self.failure = (plan, answer)
         else:
             self.fit = Fit(plan, values, answer, folder)
+        self._work = None
+        await self._tell_watchers()
+
+    async def _tell_watchers(self) -> None:
+        async with reactive.lock():
+            for watcher in self.watchers:
+                watcher()
+            await reactive.flush()
 
 
 class Desks:

@@ -59,6 +59,7 @@ _LABELS = {
     "step": "Time step",
     "tag_mortality": "Deaths from tagging",
     "transition_sd": "Spread of one step's growth",
+    "years": "Years of SAM's file",
     "where": "Fish to keep",
 }
 _UNITS = {
@@ -133,7 +134,7 @@ def as_typed(scope: Scope, setting: str, key: str = "text", *others: Field) -> W
 
 def in_file(scope: Scope, setting: str, *others: Field, help: str = "") -> Way:
     files = Files(scope, setting, f"{label_of(setting)}, from a file", "either", help=help)
-    return Way("file", "From a table or an earlier result", (files, *others))
+    return Way("file", "A table or an earlier result", (files, *others))
 
 
 def the_rest(scope: Scope, fields: Iterable[Field], without: Collection[str] = ()) -> list[Field]:

@@ -60,6 +60,10 @@ class Field:
     def walk(self) -> Iterator["Field"]:
         yield self
 
+    def every_control(self) -> list[str]:
+        """With those of the fields inside it."""
+        return [id for field in self.walk() for id in field.controls()]
+
     def body(self, say: Say) -> TagChild:
         raise NotImplementedError
 
@@ -91,7 +95,7 @@ class Field:
     def fault_box(self) -> Tag:
         return tags.div(id=f"{self.id}_error", class_="fault", role="alert")
 
-    def attributes(self, id: str | None = None) -> dict[str, str]:
+    def attributes(self, id: str | None = None) -> dict[str, Any]:
         about = f"{self.id}_error {self.id}_help"
         return {"id": id or self.id, "data-entry": "", "aria-describedby": about}
 

@@ -45,8 +45,11 @@ class Files(Field):
             ),
         )
 
-    def _chooser(self, words: str, id: str, **kind: str) -> Tag:
-        about = {"aria-label": f"{words}: {self.label}", "aria-describedby": f"{self.id}_error"}
+    def _chooser(self, words: str, id: str, **kind: Any) -> Tag:
+        about: dict[str, Any] = {
+            "aria-label": f"{words}: {self.label}",
+            "aria-describedby": f"{self.id}_error",
+        }
         return tags.label(words, tags.input(about, kind, type="file", id=id), class_="button")
 
     def read(self, entries: Entries, answers: Answers) -> None:

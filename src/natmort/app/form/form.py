@@ -41,11 +41,13 @@ class Form:
         return own or self.field_for(setting.removeprefix("no_"), command)
 
     def blamed(self, fault: Fault, calls: Iterable[Call]) -> Field | None:
-        """Where an error can be mended: the first option that it names, or else its file."""
+        """Where an error can be mended: an option that it names, or else its file."""
         if re.match(r"(TAGS|TABLE)\b", fault.message):
             return self.field_for("tags")
         flags = re.findall(FLAG, fault.message)
         named = [self.field_of_flag(flag, fault.command) for flag in flags]
+        if not re.match(FLAG, fault.message):
+            named.sort(key=lambda own: own is None or own.scope.command != fault.command)
         for call in (call for call in calls if call.command == fault.command):
             for setting, upload in call.uploads.items():
                 if any(_names(fault.message, name) for name in (*upload.files, upload.place)):

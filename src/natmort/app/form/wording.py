@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from htmltools import TagList, tags
 
-from natmort.app.calls import INPUTS
+from natmort.app.calls import INPUTS, RESULTS
 from natmort.app.form.defined import label_of
 from natmort.app.form.fields import Choice, Field
 from natmort.app.form.form import FLAG, Form
@@ -53,6 +53,7 @@ def beside(form: Form, field: Field, message: str) -> TagList:
 
 def as_sentence(message: str) -> str:
     # A first word with a point or a digit in it is the name of a file or a number.
+    message = message.removeprefix(f"{RESULTS}: ")
     if re.match(r"[a-z]+ ", message):
         message = message[0].upper() + message[1:]
     return message if message.endswith((".", "?")) else f"{message}."

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import ui
@@ -42,11 +43,11 @@ def page(*tabs: Tag) -> Tag:
     )
 
 
-def button(words: str, **attributes: str | int | None) -> Tag:
+def button(words: str, **attributes: Any) -> Tag:
     return tags.button(words, attributes, type="button")
 
 
-def part(id: str, **attributes: str) -> Tag:
+def part(id: str, **attributes: Any) -> Tag:
     """An element that the server fills."""
     return tags.div(attributes, id=id)
 

@@ -84,7 +84,9 @@ def _sample(sample: Sample, offered: Sequence[str]) -> Tag:
         )
         for place, header in enumerate(sample.headers)
     )
-    caption = tags.p(f"{sample.name}: the top of {sample.row_count:,} rows", class_="hint")
+    caption = tags.p(
+        f"{sample.name}: {len(sample.rows)} of its {sample.row_count:,} rows", class_="hint"
+    )
     return tags.div(caption, tags.div(*columns, class_="sample"))
 
 

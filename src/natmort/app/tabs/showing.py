@@ -40,14 +40,14 @@ class Showing:
         if view.by_age and isinstance(view.by_age, str):
             words = with_links(self.form, as_sentence(view.by_age), command)
             lack = hint("There is no M by age yet. ", words)
-        tables = [*view.answer, *filter(None, [ages])]
         main = (self.figure(*own) for own in view.figures[:1])
         return TagList(
             self.verdict(view),
             self._headline(view),
             tags.div(
-                tags.div(*main, self.findings(view), lack, *actions, class_="lead"),
-                tags.div(*map(self.table, tables), class_="beside") if tables else None,
+                tags.div(*map(self.table, view.answer), class_="beside") if view.answer else None,
+                tags.div(*main, self.findings(view), lack, *actions, class_="chief"),
+                tags.div(self.table(ages), class_="beside") if ages else None,
                 class_="pair",
             ),
             self.doubts(view.doubts, command),

@@ -16,7 +16,7 @@ from natmort.app.form.wording import beside
 from natmort.app.tabs import layout
 from natmort.app.tabs.following import Following
 from natmort.app.tabs.showing import Showing
-from natmort.app.tabs.takeaway import Finished, Takeaway
+from natmort.app.tabs.takeaway import USUAL_MODEL, Finished, Takeaway
 from natmort.errors import InputError
 
 
@@ -77,6 +77,8 @@ class Tab:
             del export["result"]
         if export.get("assessment") == main.get("assessment"):
             export.pop("assessment", None)
+        if export.get("to") == USUAL_MODEL and not ("assessment" in main or "into" in export):
+            del export["to"]
         return self.form.filled(steps)
 
     def to_save(self) -> Plan | Fault:

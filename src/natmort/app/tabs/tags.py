@@ -1,6 +1,5 @@
 """The tab "From tags": the files are read as they arrive, and the commands run when asked."""
 
-import json
 import tempfile
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from htmltools import Tag, TagChild, TagList, tags
+from htmltools import Tag, TagChild, tags
 from shiny import Session, reactive
 from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
@@ -18,7 +17,7 @@ from natmort.app.calls import RESULTS, Call, Contents, Fault, Plan, View
 from natmort.app.desk import Desk, Fit
 from natmort.app.form.entries import Entries
 from natmort.app.form.fields import Patch, Steps
-from natmort.app.tabs import layout, previews
+from natmort.app.tabs import layout, previews, tags_views
 from natmort.app.tabs.following import Following
 from natmort.app.tabs.showing import Showing
 from natmort.app.tabs.tab import Screen, Tab
@@ -27,7 +26,7 @@ from natmort.app.tabs.takeaway import Finished
 from natmort.errors import InputError
 from natmort.settings import flag_of
 
-_POLL_SECONDS = 0.25
+_READING = layout.hint("Reading…")
 
 
 class Tags(Tab):
@@ -38,14 +37,13 @@ class Tags(Tab):
         self.contents = Following(desk.quick, "contents.of_tags", self._to_preview)
         self.reading = Following(desk.quick, "running.describe", self._to_describe)
         self._report_address = session.dynamic_route("report", self._report)
-        self._fit, self._presses = reactive.Value(desk.fit), reactive.Value(0)
+        self._fit, self._news = reactive.Value(desk.fit), reactive.Value(object())
+        desk.watchers.append(self._hear_of_fit)
+        session.on_ended(lambda: desk.watchers.remove(self._hear_of_fit))
 
-        @reactive.effect
-        def _watch() -> None:
-            self._presses()
-            self._fit.set(desk.fit)
-            if desk.is_fitting:
-                reactive.invalidate_later(_POLL_SECONDS)
+    def _hear_of_fit(self) -> None:
+        self._fit.set(self.desk.fit)
+        self._news.set(object())
 
     def plan(self) -> Plan:
         answers, fit = self.answers(), self._main()
@@ -83,9 +81,11 @@ class Tags(Tab):
         if not self._main().uploads.keys() & {"tags", "assessment"}:
             self.desk.failure = (self.plan(), Fault("--tags: choose the file of your tags first"))
         elif self.answers().are_ready:
-            own = {id for field in FORM.fields if field not in LINES for id in _controls(field)}
+            own = {
+                id for field in FORM.fields if field not in LINES for id in field.every_control()
+            }
             self.desk.start_fit(self.plan(), {id: self.entries().values.get(id, "") for id in own})
-        self._presses.set(self._presses() + 1)
+        self._hear_of_fit()
 
     def finished(self) -> Finished | None:
         fit = self._fit()
@@ -98,22 +98,17 @@ class Tags(Tab):
         return [self.reading.current(), fault if plan == self.plan() else None]
 
     def draw(self, screen: Screen, showing: Showing, faults: list[TagChild]) -> None:
-        contents = self.contents.latest()
-        parts = previews.parts(contents if isinstance(contents, Contents) else Contents())
-        for id, part in parts.items():
-            screen.put(id, part)
         self._draw_reading(screen, showing)
-        self._presses()
+        self._news()
         fit, state = self._fit(), faults
         if self.desk.is_fitting:
-            reactive.invalidate_later(_POLL_SECONDS)
             screen.states.append("fitting")
             state = [tags.progress(aria_label="Fitting"), tags.p(self.desk.progress())]
         elif not (fit or faults):
             state = [layout.hint("Give the files and what is known. Then press Fit.")]
         if fit and not self.finished():
             screen.states.append("stale")
-            state = [self._stale(fit), *state]
+            state = [tags_views.stale(showing, fit), *state]
         elif fit:
             screen.states.append("answered")
         screen.put("tags_state", *state)
@@ -121,46 +116,26 @@ class Tags(Tab):
             self._draw_fit(screen, showing, fit)
 
     def _draw_reading(self, screen: Screen, showing: Showing) -> None:
-        view, brief, full = self.reading.current(), None, layout.hint("Give a tag file first.")
-        if self.reading.is_behind or self.answers().uploading:
-            brief = layout.hint("Reading…")
-            screen.states.append("reading")
-        elif isinstance(view, Fault):
+        contents, view = self.contents.latest(), self.reading.latest()
+        is_reading = self.contents.is_behind or self.reading.is_behind or self.answers().uploading
+        parts = previews.parts(contents if isinstance(contents, Contents) else Contents())
+        parts |= {"tags_files_view": None, "tags_read_view": None}
+        if isinstance(view, View):
+            parts |= tags_views.reading(showing, view)
+        elif isinstance(view, Fault) and not is_reading:
+            # It is beside its field already, in one of the two steps.
             field = FORM.blamed(view, [replace(self._main(), command=view.command)])
-            brief = None if field in FILES else showing.fault(field, view.message, view.command)
-            full = TagList(
-                None
-                if field and field not in FILES
-                else showing.fault(field, view.message, view.command)
-            )
-        elif isinstance(view, View):
-            brief = showing.findings(view)
-            folded = tags.details(tags.summary("How it was read"), showing.details(view))
-            full = TagList(brief, showing.doubts(view.doubts, "describe"), folded)
-        screen.put("tags_files_view", brief)
-        if not self.reading.is_behind or self.reading.latest() is None:
-            screen.put("tags_read_view", brief if self.reading.is_behind else full)
-
-    def _stale(self, fit: Fit) -> Tag:
-        values = self.entries().values
-        changed = (
-            field.label
-            for field in FORM.fields
-            if any(
-                fit.values.get(id, values.get(id, "")) != values.get(id, "")
-                for id in _controls(field)
-            )
-        )
-        return tags.div(
-            tags.strong("The answer below is from earlier settings. "),
-            f"Changed since: {', '.join(changed)}. ",
-            layout.button("Fit again", data_ask="fit", class_="primary"),
-            " ",
-            layout.button(
-                "Go back to those settings", data_set=json.dumps(fit.values, sort_keys=True)
-            ),
-            class_="warning stale",
-        )
+            box = showing.fault(field, view.message, view.command)
+            parts["tags_files_view"] = None if field in FILES else box
+            parts["tags_read_view"] = box if field in (*FILES, None) else None
+        if is_reading:
+            screen.states.append("reading")
+            parts["tags_files_view"] = _READING
+        if contents is None:
+            waiting = _READING if is_reading else layout.hint("Give a tag file first.")
+            parts["tags_column_list"] = parts["tags_reporting_high_reward_list"] = waiting
+        for id, part in parts.items():
+            screen.put(id, part)
 
     def _draw_fit(self, screen: Screen, showing: Showing, fit: Fit) -> None:
         def report(view: View, words: str) -> Tag:
@@ -168,22 +143,13 @@ class Tags(Tab):
             return tags.a(words, href=address, target="_blank")
 
         *sides, main = fit.views
-        screen.put(
-            "tags_view", showing.answer(main, self.takeaway.bar(report(main, "Full report")))
-        )
-        measured = (
-            (
-                tags.h2(f"The {view.call.command} study"),
-                showing.verdict(view),
-                showing.findings(view),
-                showing.doubts(view.doubts, view.call.command),
-                *(showing.figure(*own) for own in view.figures),
-                tags.p(report(view, f"Full report of the {view.call.command} study")),
-            )
-            for view in sides
-        )
+        bar = self.takeaway.bar(report(main, "Full report"))
+        screen.put("tags_view", showing.answer(main, bar))
         more = tags.details(tags.summary("More tables and notes of the fit"), showing.details(main))
-        screen.put("tags_details", *measured, more)
+        studies = (
+            tags_views.side_study(showing, view, report(view, "Its full report")) for view in sides
+        )
+        screen.put("tags_details", *studies, more)
 
     def _report(self, request: Request) -> Response:
         fit, asked = self.desk.fit, request.query_params
@@ -227,7 +193,3 @@ def _only(call: Call, names: Collection[str]) -> Call:
     typed = {name: own for name, own in call.typed.items() if name in names}
     uploads = {name: own for name, own in call.uploads.items() if name in names}
     return replace(call, typed=typed, uploads=uploads)
-
-
-def _controls(field: Any) -> list[str]:
-    return [id for own in field.walk() for id in own.controls()]

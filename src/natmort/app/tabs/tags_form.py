@@ -38,24 +38,25 @@ def _reporting() -> Ways:
     help = "The share of recaptured tags that are reported. An assessment can give it."
     rate = Numbers(_FIT, "reporting", "Rate", SHARE, help=help)
     error = Numbers(_FIT, "reporting_se", "Standard error of reporting", help="")
-    side = _side("reporting")
+    side, always = _side("reporting"), "Tick those that are taken as always reported."
     ways = (
         Way("", "One rate that I know", (rate, error)),
         _measured(
             "reporting",
-            "Measure it, from high-reward or seeded tags",
-            Picks(side, "high_reward", "High rewards", help="Tick those always reported."),
+            "Measure from the tags",
+            Picks(side, "high_reward", "High rewards", typed="Type them", help=always),
             _own_file("reporting"),
         ),
         in_file(_FIT, "reporting", error),
         as_typed(_FIT, "reporting", "text", error),
     )
-    return Ways(_FIT, "reporting", "Reporting rate", ways)
+    help = "It can be measured from tags with a high reward, or from seeded tags."
+    return Ways(_FIT, "reporting", "Reporting rate", ways, help=help)
 
 
 def _growth() -> Ways:
     point = defined(_FIT, "length_at_age", "In place of T0. Tags alone give no ages.")
-    measured = _measured("growth", "Measure it, from lengths at recapture", _own_file("growth"))
+    measured = _measured("growth", "Measure from lengths", _own_file("growth"), point)
     return biology.growth(_FIT, point, measured=measured)
 
 
@@ -64,8 +65,8 @@ def _shedding() -> Ways:
     rate = Numbers(_FIT, "shedding_rate", "Later loss of tags", (Box(unit="a year"),), help="")
     by_type = Text(_FIT, "shedding_rate", "Later loss of tags, as text", suffix="text")
     ways = (
-        Way("", "Numbers that I know, or none", (share, rate)),
-        _measured("shedding", "Measure it, from double-tagged fish", _own_file("shedding")),
+        Way("", "Numbers, or none", (share, rate)),
+        _measured("shedding", "Measure from double tags", _own_file("shedding")),
         in_file(_FIT, "shedding"),
         as_typed(_FIT, "shedding", "text", by_type),
     )
@@ -74,22 +75,15 @@ def _shedding() -> Ways:
 
 def _tagging_deaths() -> Ways:
     share = Numbers(_FIT, "tag_mortality", "Share killed by tagging", SHARE, help="")
-    ways = (Way("", "A share that I know, or none", (share,)), as_typed(_FIT, "tag_mortality"))
+    ways = (Way("", "A share, or none", (share,)), as_typed(_FIT, "tag_mortality"))
     return Ways(_FIT, "tag_mortality", "Deaths from tagging", ways)
 
 
 def _life_history() -> Ways:
-    ages = biology.max_age(_side("prior"), "")
+    ages, spread = biology.max_age(_side("prior"), ""), defined(_side("prior"), "log_sd")
     ways = (
         Way("", "Use the tags alone"),
-        Way(
-            "measured",
-            "Join a maximum age",
-            (ages,),
-            [defined(_side("prior"), "log_sd")],
-            None,
-            "prior",
-        ),
+        Way("measured", "Join a maximum age", (ages,), (spread,), measured_by="prior"),
         Way("file", "Join an earlier result", (defined(_FIT, "prior"),)),
     )
     help = "Tags say little of fish much larger than those tagged. A maximum age fills that in."
@@ -99,7 +93,7 @@ def _life_history() -> Ways:
 def _movement() -> Ways:
     ways = (
         Way("", "Do not use places"),
-        _measured("movement", "Measure it, from places of recapture"),
+        _measured("movement", "Measure from places"),
         Way("file", "From an earlier result", (defined(_FIT, "movement"),)),
     )
     help = "It allows for patchy fishing, and for fish that leave the fishing grounds."
@@ -108,12 +102,18 @@ def _movement() -> Ways:
 
 def _model() -> Ways:
     ways = (
-        Way("", "M by size (by age, without lengths)"),
+        Way("", "M by size, if lengths allow"),
         Way("one", "One M for all fish", value="1"),
         Way("age", "M by age", value="age"),
         Way("text", "A formula of my own", (Text(_FIT, "m", "Formula for M", suffix="text"),)),
     )
-    return Ways(_FIT, "m", "What to estimate", ways, help="M by size needs growth. One M does not.")
+    return Ways(
+        _FIT,
+        "m",
+        "What to estimate",
+        ways,
+        help="M by size needs growth. One M does not.",
+    )
 
 
 _OF_THESE_FISH = (
@@ -154,6 +154,7 @@ _KNOWN = (
     _life_history(),
     _shedding(),
     _tagging_deaths(),
+    defined(_FIT, "hooking_mortality"),
     _movement(),
 )
 _SHOWN = (*FILES, _COLUMN, *_UNITS, *_SELECTION, *_KNOWN)
@@ -171,7 +172,7 @@ def panel() -> Tag:
 
     files = (*shown(*FILES), layout.part("tags_assessment_view"), layout.part("tags_files_view"))
     rows = (
-        *shown(_COLUMN),
+        tags.div(*shown(_COLUMN), class_="of-reading"),
         tags.div(*shown(*_UNITS), class_="columns"),
         layout.part("tags_read_view", class_="of-reading"),
         tags.h3("Which fish to use"),

@@ -25,15 +25,15 @@ from natmort.app.tabs.showing import Showing
 from natmort.app.worker import Worker
 from natmort.settings import flag_of
 
-_USUAL_MODEL = "ss3"
+USUAL_MODEL = "ss3"
 _PROGRAMS = {
-    "": "That of the assessment, or else Stock Synthesis",
-    "ss3": "Stock Synthesis",
+    "": "Default: the model given, or SS3",
+    "ss3": "Stock Synthesis (SS3)",
     "mfcl": "MULTIFAN-CL",
     "sam": "SAM",
     "table": "Any other: a table",
 }
-_FIRST = ("to", "model_year_months", "where")
+_FIRST = ("to", "model_year_months", "where", "length_at_age")
 
 
 @dataclass(frozen=True)
@@ -46,16 +46,15 @@ class Finished:
 
 def lines_fields(tab: str) -> list[Field]:
     scope = Scope(f"{tab}_lines", "export")
-    program = Choice(scope, "to", "Assessment program", help="")
-    program.options = {key: own for key, own in _PROGRAMS.items() if key in program.choices()}
     first = [
-        program,
+        Choice(scope, "to", "Assessment program", _PROGRAMS, help=""),
         defined(scope, "model_year_months", "3 for a model whose years are quarters."),
+        defined(scope, "length_at_age", "Only for M by size, where growth has no T0."),
         Picks(scope, "where", "Which M", help="Tick the one that the lines are for."),
     ]
     settings = scope.settings.model_fields.items()
     unused = [name for name, own in settings if flag_of(own).group in ("Reading", "Output")]
-    return [*first, *the_rest(scope, first, ("result", "assessment", *unused))]
+    return [*first, *the_rest(scope, first, ("result", "assessment", "growth", *unused))]
 
 
 def panel(tab: str, fields: Sequence[Field], say: Say) -> Tag:
@@ -91,7 +90,7 @@ class Takeaway:
         """The model that gave the inputs is the one that the lines are for."""
         call = self.answers().call("export", earlier={"result": RESULTS}, out=LINES)
         model = {name: own for name, own in plan[-1].uploads.items() if name == "assessment"}
-        program = {} if model or "into" in call.uploads else {"to": _USUAL_MODEL}
+        program = {} if model or "into" in call.uploads else {"to": USUAL_MODEL}
         return replace(call, typed={**program, **call.typed}, uploads={**call.uploads, **model})
 
     def _wanted(self) -> tuple[Call, Plan, Path | None] | None:
@@ -123,7 +122,7 @@ class Takeaway:
             for name in levels
             for level in levels[name]
         }
-        lines = layout.hint("Working…")
+        lines: TagChild = layout.hint("Working…")
         if isinstance(view, View):
             # The result's own checks are above, and the lines repeat their names.
             known = {own.name for own in finished.view.doubts}
@@ -153,7 +152,7 @@ class Takeaway:
             tags.h2("Repeat it"),
             layout.hint("Unzip the download, and run any of these in its folder."),
             *(
-                layout.copyable(f"{self.name}_{way}", title, write(calls))  # type: ignore[operator]
+                layout.copyable(f"{self.name}_{way}", title, write(calls))
                 for way, (title, write) in ways.items()
             ),
         )

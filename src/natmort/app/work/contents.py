@@ -16,7 +16,7 @@ from natmort.data.files.sources import load_grid
 from natmort.data.files.tables import named_columns, recogniser
 from natmort.data.files.workbooks import sheet_names
 from natmort.data.formats.detection import is_model_file
-from natmort.data.levels import cell_text
+from natmort.data.levels import BLANK, cell_text
 from natmort.data.records import TagRecords
 from natmort.data.settings import TagSettings
 from natmort.data.tags import read_tags
@@ -25,7 +25,7 @@ from natmort.inputs.assessment import read_assessment
 from natmort.inputs.curves import curve_in_words
 from natmort.report import display
 
-ROWS_SHOWN, MOST_LEVELS = 4, 40
+ROWS_SHOWN, ROWS_SEARCHED, MOST_LEVELS = 4, 1000, 40
 _PARTS = {
     "growth": "growth",
     "maturity": "maturity",
@@ -47,7 +47,7 @@ def of_tags(call: Call, roles: tuple[tuple[str, ...], ...]) -> Contents:
         settings, records = cast(TagSettings, settings_of(call)), None
         with suppress(InputError):
             records = read_tags(settings, for_estimates=False)
-        sheets, samples = {}, []
+        sheets, samples = {}, list[Sample]()
         sources = {"sheet": settings.tags, "returns_sheet": settings.returns}
         for number, (setting, source) in enumerate(sources.items()):
             with suppress(InputError):
@@ -73,7 +73,11 @@ def _sample(
     if known is None:
         places, _ = match_headers(grid.name, grid.headers, columns, named_columns(reading, grid))
         known = {role: grid.headers[place] for role, place in places.items()}
-    top = grid.cells.head(ROWS_SHOWN).itertuples(index=False)
+    # The first rows, and some of the fullest, since few fish have the columns of a recapture.
+    near = grid.cells.head(ROWS_SEARCHED)
+    filled = (near.notna() & (near.astype(str) != "")).sum(axis=1)
+    rows = dict.fromkeys([*near.index[:2], *filled.nlargest(ROWS_SHOWN).index])
+    top = near.loc[sorted(list(rows)[:ROWS_SHOWN])].itertuples(index=False)
     return Sample(
         f"{grid.name}, sheet {sheet}" if sheet else grid.name,
         grid.headers,
@@ -86,9 +90,12 @@ def _sample(
 def _levels(records: TagRecords) -> dict[str, dict[str, int]]:
     levels = {}
     for name in records.releases.select_dtypes("category"):
-        fish = records.releases.groupby(name, observed=True)["count"].sum()
+        fish = records.releases.groupby(name, observed=True, dropna=False)["count"].sum()
         if 1 < len(fish) <= MOST_LEVELS:
-            levels[name] = {str(level): round(count) for level, count in fish.items()}
+            levels[name] = {
+                BLANK if pd.isna(level) else str(level): round(count)
+                for level, count in fish.items()
+            }
     return levels
 
 

@@ -33,9 +33,12 @@ def prior(call: Call, shapes: Sequence[str]) -> View | Fault:
         for shape in shapes:
             shaped = replace(call, typed={**call.typed, "shape": [shape]})
             try:
-                return views.view_of(shaped, _run(shaped))
+                view = views.view_of(shaped, _run(shaped))
             except InputError as error:
                 lack = str(error)
+            else:
+                chosen = {"shape": f"{shape} (chosen by the page, as the inputs allow)"}
+                return replace(view, assumptions=tuple((dict(view.assumptions) | chosen).items()))
         try:
             view = views.view_of(call, _run(call))
         except InputError as error:
@@ -71,16 +74,19 @@ def describe(call: Call) -> View | Fault:
 
 def in_turn(plan: Plan, folder: Path, log: Path) -> tuple[View, ...] | Fault:
     """Save each result in `folder`, writing what is said on the way into `log`."""
-    shown = []
+    shown, oldest = [], views.USUAL_AGES
     with inside(folder, plan), _logging_to(log) as logger:
         for number, call in enumerate(plan, 1):
             step = f"Step {number} of {len(plan)}, {call.command}. " if len(plan) > 1 else ""
             logger.info("%sWorking…", step)
             try:
                 with progress.told_to(partial(logger.info, "%s%s", step)):
-                    shown.append(views.view_of(call, _run(call, saved=True), saved=True))
+                    result = _run(call, saved=True)
             except InputError as error:
                 return Fault(str(error), call.command)
+            if call.command == "prior":
+                oldest = max(own["oldest"] for own in result.details["hypotheses"])
+            shown.append(views.view_of(call, result, saved=True, oldest=oldest))
     return tuple(shown)
 
 

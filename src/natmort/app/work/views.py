@@ -1,6 +1,7 @@
 """A Result as the words, tables and pictures that the page shows."""
 
 import io
+import re
 from base64 import b64encode
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,7 +22,14 @@ USUAL_AGES = 10
 _OF_A_PLACE = ("size_class", "age_class", "age", "length")
 
 
-def view_of(call: Call, result: Result, *, saved: bool = False, with_figures: bool = True) -> View:
+def view_of(
+    call: Call,
+    result: Result,
+    *,
+    saved: bool = False,
+    with_figures: bool = True,
+    oldest: float = USUAL_AGES,
+) -> View:
     opening = opening_of(result)
     m = result.estimates[result.estimates["quantity"] == "M"]
     if result.command == "prior" and "age" in m:
@@ -35,7 +43,7 @@ def view_of(call: Call, result: Result, *, saved: bool = False, with_figures: bo
         headline=_headline(m.iloc[0]) if is_one else None,
         findings=opening.findings,
         answer=() if is_one else _answer(result, opening, m),
-        by_age=_by_age(result, is_one),
+        by_age=_by_age(result, is_one, oldest),
         figures=tuple(_figures(result, call.out if saved else None)) if with_figures else (),
         doubts=tuple(
             Doubt(own.name, own.outcome, own.message, own.remedy, dict(own.change))
@@ -84,17 +92,17 @@ def _key(reasons: list[str]) -> str:
     return f"Marks: {'; '.join(numbered)}." if reasons else ""
 
 
-def _by_age(result: Result, is_one: bool) -> Table | str:
+def _by_age(result: Result, is_one: bool, oldest: float) -> Table | str:
     if result.command == "prior" and "age" in result.estimates:
         ages = sorted({age for age in result.estimates["age"].dropna() if age.is_integer()})
     elif result.command == "fit" and not is_one:
-        ages = list(range(1, USUAL_AGES + 1))
+        ages = list(range(1, int(oldest) + 1))
     else:
         return ""
     try:
         return _ages_table(result.predict(age=ages)) if ages else ""
     except InputError as error:
-        return str(error).removeprefix("predict: ")
+        return re.sub(r"^\w*: ", "", str(error))
 
 
 def _ages_table(m: pd.DataFrame) -> Table:

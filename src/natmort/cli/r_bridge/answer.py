@@ -53,7 +53,7 @@ def _reply(request: dict[str, Any], folder: Path) -> dict[str, Any]:
     from natmort.cli.r_bridge.reply import figure_reply, result_reply
     from natmort.cli.r_bridge.request import settings_from, value_from
 
-    name = request.get("command")
+    name = request.get("command", "")
     if request["protocol"] not in PROTOCOLS or (name not in COMMANDS and "load" not in request):
         raise InputError(
             f"this R package does not match the program, natmort {__version__}; install both "
@@ -67,7 +67,7 @@ def _reply(request: dict[str, Any], folder: Path) -> dict[str, Any]:
         if question in request:
             sent = request["arguments"] or {}
             arguments = {key: value_from(own, folder) for key, own in sent.items()}
-            frame = frame_of(value_from(request[question], folder), **arguments)  # type: ignore[operator]
+            frame = frame_of(value_from(request[question], folder), **arguments)
             return {"frame": write_frame(frame, folder)}
     if "plot" in request:
         return figure_reply(value_from(request["plot"], folder), request.get("figure"), folder)
