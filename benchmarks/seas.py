@@ -32,11 +32,12 @@ SEAS = {
 }  # fmt: skip
 
 
-def both_fits(trial, index, rng) -> pd.DataFrame:
+def both_fits(task, index, rng) -> pd.DataFrame:
     """M of one programme, with and without event effects."""
+    trial, kinds = task
     programme, frames = run_programme(trial.ocean, rng), []
     records = programme.records()
-    for effects in (True, False):
+    for effects in kinds:
         changed = trial.spec.settings.changed(event_effects=effects, log_intervals=not effects)
         analysis = fit_model(replace(trial.spec, settings=changed).plan_for(records))
         result, found = to_result(analysis, refit=False), analysis.found
@@ -53,14 +54,14 @@ def both_fits(trial, index, rng) -> pd.DataFrame:
     return pd.concat(frames)
 
 
-def score(sea: str, replicates: int, workers: int | None, f: str | None = None) -> str:
+def score(sea: str, replicates: int, workers: int | None, f: str | None, kinds: tuple) -> str:
     settings = ValidateSettings.parse({"truth": SEAS[sea], "workers": workers, "f": f})
-    outcomes = run_many(both_fits, make_trial(settings), replicates, settings, sea)
+    outcomes = run_many(both_fits, (make_trial(settings), kinds), replicates, settings, sea)
     fits = pd.concat(outcome.value for outcome in outcomes if not outcome.error)
     fits["error"] = np.log(fits["estimate"] / fits["truth"])
     fits["covered"] = fits["truth"].between(fits["lower"], fits["upper"])
     cells = [sea]
-    for effects in (True, False):
+    for effects in kinds:
         own = fits[fits["effects"] == effects]
         by_class = own.groupby("size_from")
         ratios = np.exp(by_class["error"].median())
@@ -83,7 +84,10 @@ if __name__ == "__main__":
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--f", help="the fits' formula for F, such as size+time")
+    parser.add_argument("--plain", action="store_true", help="fit without event effects too")
     given = parser.parse_args()
-    print("| sea | default | without event effects | uneven fishing | failed | medians |")
+    kinds = (True, False) if given.plain else (True,)
+    plain = " without event effects |" if given.plain else ""
+    print(f"| sea | with event effects |{plain} uneven fishing | failed | medians |")
     for name in given.seas:
-        print(score(name, given.replicates, given.workers, given.f), flush=True)
+        print(score(name, given.replicates, given.workers, given.f, kinds), flush=True)

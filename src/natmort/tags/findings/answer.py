@@ -10,7 +10,7 @@ from natmort.tags.findings.change import SIGNIFICANCE, Comparison
 from natmort.tags.findings.quantities import label_of, level_name
 
 _MOST_RATIOS_SAID = 4
-_FROM = {SHAPE: "; from the shape of the curve", PRIOR: "; mostly from the prior"}
+_FROM = {SHAPE: "; from an assumed shape", PRIOR: "; mostly from the prior"}
 
 
 def _interval(row: pd.Series) -> str:
@@ -44,10 +44,11 @@ def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool =
         text = f"M is {said(high)}, and {said(low)}{end}."
     for which, kind in ((~best & ~marked, "beyond what the tags show"), (~best & marked, "marked")):
         others = np.sort(estimates[which])
+        span = " to ".join(dict.fromkeys(f"{own:.3g}" for own in [*others[:1], *others[-1:]]))
         if len(others) > 1:
-            text += f" {len(others)} rows are {kind}, and give {others[0]:.3g} to {others[-1]:.3g}."
+            text += f" {len(others)} rows are {kind}, and give {span}."
         elif len(others):
-            text += f" One row is {kind}, and gives {others[0]:.3g}."
+            text += f" One row is {kind}, and gives {span}."
     return text
 
 

@@ -39,6 +39,8 @@ def shape(fit: Fitted) -> Finding | None:
     smallest, largest = lengths[~untagged].min(), lengths[~untagged].max()
     beyond = (lengths < smallest) & outside[lengths == smallest].any()
     beyond |= (lengths > largest) & outside[lengths == largest].any()
+    # A rigid shape has a parameter or two for all sizes, so one that is wrong anywhere bends all.
+    beyond |= CURVE not in fit.model.m.names
     rows[sized] = outside | (beyond & (fit.bases[sized] != PRIOR))
     return caution(
         f"The tags reject this shape of M between {lengths[outside].min():.3g} and "
