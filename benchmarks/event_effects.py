@@ -16,10 +16,11 @@ from natmort.tags.findings.summaries import rate_quantities
 from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.planning.spec import read_spec
 from natmort.tags.prediction.event_effects import FADING
+from natmort.tags.prediction.loss import LOSS
 from natmort.tags.settings import FitSettings
 
-OCEAN = {"ocean": "moving", "releases": 40_000, "events": 20, "release_years": 4, "seed": 1}
-FIT = {"classes": "41,51,61,71", "growth": "80.3,0.848", "reporting": 0.58, "follow": "3y"}
+OCEAN = {"ocean": "moving", "releases": 20_000, "events": 12, "release_years": 3, "seed": 1}
+FIT = {"growth": "80.3,0.848", "reporting": 0.58, "follow": "3y", "event_effects": True}
 TURNS, TIMES_EVENTS = 3, 10
 
 
@@ -31,38 +32,49 @@ def planned(**ocean):
 
 
 def timed_fit(plan):
-    """The seconds of a fit with its intervals, and log M with its errors."""
-    started = time.perf_counter()
+    """The CPU seconds of a fit with its intervals, and log M with its errors."""
+    started = time.process_time()
     with one_thread():
         found = estimate(plan)
         rows = [row for row in rate_quantities(found.model, found.fit.parameters) if row.is_m]
         sure = from_curvature(found, rows)
-    return time.perf_counter() - started, found, sure
+    return time.process_time() - started, found, sure
+
+
+def kinds_of(found: TagFit) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The parameters of the rates' levels, of their curves and times, and of loss at tagging."""
+    model = found.model
+    rates = np.arange(model.table.matrix.shape[1])
+    is_random = found.fit.problem.penalty.rows[:, rates].any(axis=0)
+    return rates[~is_random], rates[is_random], np.r_[model.blocks.place(LOSS)]
 
 
 def case_for_tmb(found: TagFit) -> dict:
     """TMB is handed natmort's merged shoals and its starting values, which both favour it."""
-    model, layout = found.model, found.model.layout
-    shoals, tracks = model.followed.shoals, model.followed.tracks
-    problem = pose(model)
-    penalty, design = problem.penalty, model.table.matrix.toarray()
-    is_time = penalty.rows[penalty.kinds == "time", :-1].any(axis=0)
+    model, layout, tracks = found.model, found.model.layout, found.model.followed.tracks
+    problem, (fixed, random, lost) = pose(model), kinds_of(found)
+    rows, design = problem.penalty.rows, model.table.matrix.toarray()
+    # A shoal holds fish of several lengths, so its loss is taken as log-linear about the optimum.
+    shoals, shifts = model.start(found.fit.parameters)
+    before_loss = shoals.tagged * np.exp(-shifts.tagged_slopes @ found.fit.parameters[lost])
     observed, seen = np.zeros((2, *layout.shape[:2]))
     observed.flat[problem.counts.cell], seen.flat[problem.counts.cell] = problem.counts.observed, 1
     place = np.where(layout.contexts.at >= 0, tracks.context, 0)[shoals.timeline]
     arrays = {
-        "tagged": shoals.tagged,
+        "tagged": before_loss,
+        "loss_design": shifts.tagged_slopes,
+        "loss_penalty": rows[rows[:, lost].any(axis=1)][:, lost],
         "block": shoals.row,
         "place": place + tracks.stage[shoals.route],
         "steps_observed": tracks.steps_observed[shoals.timeline],
         "event": layout.event_of_row,
         "returns": observed,
         "seen": seen.astype(int),
-        "m_design": design[::2, ~is_time],
-        "f_design": design[1::2, ~is_time],
-        "time_design": design[1::2, is_time],
-        "walk": penalty.rows[penalty.kinds == "class", :-1][:, ~is_time],
-        "first_rates": starting_values(model, problem)[: len(model.blocks)][~is_time],
+        "offset": model.table.offset.ravel(),
+        "level_design": design[:, fixed],
+        "random_design": design[:, random],
+        "penalty": rows[rows[:, random].any(axis=1)][:, random],
+        "first_levels": starting_values(model, problem)[fixed],
         "first_mixing": problem.model.effects[:, 0],
     }
     numbers = {"reporting": FIT["reporting"], "substep_years": 1 / 12, "fading": FADING}
@@ -79,8 +91,10 @@ def measure() -> list[Measurement]:
         theirs = run_process("Rscript", script, case, build, env=ONE_THREAD).json()
     seconds = np.median([timed_fit(plan)[0] for _ in range(TURNS)])
     ratio = theirs["fit_s"] / seconds
-    size = found.model.m.design.size
-    gap = np.abs(sure.slopes[:, :size] @ theirs["rates"][:size] - sure.value) / sure.errors
+    parameters = np.zeros(len(found.fit.parameters))
+    for own, name in zip(kinds_of(found), ("levels", "curves", "loss"), strict=True):
+        parameters[own] = theirs[name]
+    gap = np.abs(sure.slopes @ (parameters - found.fit.parameters)) / sure.errors
     more = planned(events=OCEAN["events"] * TIMES_EVENTS, releases=OCEAN["releases"] * TIMES_EVENTS)
     growth = np.median([timed_fit(more)[0] / timed_fit(plan)[0] for _ in range(TURNS)])
     return [
@@ -94,8 +108,8 @@ def measure() -> list[Measurement]:
         Measurement(
             "that fit with errors, warm",
             f"{seconds:.2g} s; TMB {theirs['fit_s']:.3g} s: {ratio:.0f} times faster",
-            "10 times faster than TMB",
-            bool(ratio >= 10),
+            "100 times faster than TMB",
+            bool(ratio >= 100),
         ),
         Measurement(
             "the same with ten times the events and fish",

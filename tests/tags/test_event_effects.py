@@ -192,3 +192,14 @@ def test_a_table_gives_each_event_its_mixing_period(small, fit_ocean, rows):
     assert steps.fillna(0).tolist() == (np.arange(10) % 3).tolist()
     with pytest.raises(natmort.InputError, match=f"no row for event {events[0]}"):
         fit(pd.DataFrame({"event": events[1:], "mixing": 1}))
+
+
+def test_new_reporting_needs_no_new_projection(small, estimated):
+    rates = pd.DataFrame({"fishery": ["line", "seine"], "reporting": [0.3, 0.7], "se": 0.05})
+    found = estimated(small, follow="2y", reporting=rates, mixing=2, event_effects=True)
+    model, at = found.model, found.fit.parameters
+    moved = model.with_data(model.inputs.moved("reporting", np.array([1.0, -2.0])))
+    quick = moved.reported_anew(model, found.fit.scores.prediction, at)
+    whole = moved.project(at).prediction
+    assert quick.expected == pytest.approx(whole.expected)
+    assert quick.by_site() == pytest.approx(whole.by_site())

@@ -13,7 +13,7 @@ import numpy as np
 from natmort.inference.compiled import compiled
 from natmort.inference.estimation import CountModel, CountProblem
 from natmort.inference.optimiser import Evaluation, Solver
-from natmort.inference.scores import ByEffect
+from natmort.inference.scores import ByEffect, Scores
 
 EXCESS = "excess"
 FREE_SD = 7.0
@@ -213,13 +213,12 @@ class EffectsObjective(CountProblem):
     def gradient(self, parameters: np.ndarray) -> np.ndarray:
         return self.objective(parameters).gradient
 
-    def gradient_under(self, model: CountModel, parameters: np.ndarray) -> np.ndarray:
+    def gradient_under(self, scores: Scores, parameters: np.ndarray) -> np.ndarray:
         """The effects are taken to follow the parameters as they do under this model."""
-        here, moved = self.scores(parameters), replace(self, model=model).scores(parameters)
-        kept = self._sums(parameters), here.sums(len(parameters))[0]
+        before, size = self._sums(parameters), len(parameters)
         by_effect, found = self._by_effect(0), self.eliminated(parameters)
-        change = moved.gradient(len(parameters), by_effect) - kept[1]
-        taken = (by_effect.gradient - kept[0].gradient).reshape(self.effects.shape)
+        change = scores.gradient(size, by_effect) - self.scores(parameters).sums(size)[0]
+        taken = (by_effect.gradient - before.gradient).reshape(self.effects.shape)
         change -= self.by_parameter((taken * self.repeats[:, None])[:, None] @ found.response)
         return np.asarray(found.evaluation.gradient + change / self.scale)
 

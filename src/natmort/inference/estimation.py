@@ -76,10 +76,12 @@ class CountProblem:
         if point not in self._latest:
             self._latest.clear()
             prediction = self.model.predict(parameters, self.counts.repeats)
-            expected = prediction.expected[self.counts.cell]
-            terms = self.terms(self.counts, expected, parameters)
-            self._latest[point] = Scores(prediction, self.counts, terms, self.own_place or 0)
+            self._latest[point] = self.scores_of(prediction, parameters)
         return self._latest[point]
+
+    def scores_of(self, prediction: Prediction, parameters: np.ndarray) -> Scores:
+        terms = self.terms(self.counts, prediction.expected[self.counts.cell], parameters)
+        return Scores(prediction, self.counts, terms, self.own_place or 0)
 
     def terms(self, counts: Counts, expected: np.ndarray, parameters: np.ndarray) -> Terms:
         log_extra = parameters[self.own_place] if self.likelihood == "negbin" else 0.0
@@ -102,12 +104,12 @@ class CountProblem:
         )
 
     def gradient(self, parameters: np.ndarray) -> np.ndarray:
-        of_penalty = self.penalty.misses(parameters) @ self.penalty.rows
-        return self.scores(parameters).gradient(len(parameters)) / self.scale + of_penalty
+        return self.gradient_under(self.scores(parameters), parameters)
 
-    def gradient_under(self, model: CountModel, parameters: np.ndarray) -> np.ndarray:
-        """With a model that differs a little, as in its inputs."""
-        return replace(self, model=model).gradient(parameters)
+    def gradient_under(self, scores: Scores, parameters: np.ndarray) -> np.ndarray:
+        """`scores` may be those of a model that differs a little, as in its inputs."""
+        of_penalty = self.penalty.misses(parameters) @ self.penalty.rows
+        return np.asarray(scores.gradient(len(parameters)) / self.scale + of_penalty)
 
     def share(
         self, parameters: np.ndarray, cluster: int, cells: slice

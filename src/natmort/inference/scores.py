@@ -9,7 +9,7 @@ from natmort.inference.compiled import compiled
 from natmort.inference.likelihoods import Counts, Terms
 from natmort.inference.prediction import Prediction
 
-_NONE = np.empty(0)
+_NONE, _NO_PLACES = np.empty(0), np.zeros((0, 0), dtype=np.int64)
 
 
 class ByEffect(NamedTuple):
@@ -23,7 +23,7 @@ class ByEffect(NamedTuple):
     information: np.ndarray
 
 
-_NO_EFFECTS = ByEffect(*np.zeros((2, 0, 0), dtype=np.int64), _NONE, np.zeros((0, 0)))
+_NO_EFFECTS = ByEffect(_NO_PLACES, _NO_PLACES, _NONE, np.zeros((0, 0)))
 
 
 class Scores:

@@ -48,7 +48,7 @@ class TagFit:
         return self.model.layout.plan
 
     def light(self) -> "TagFit":
-        """Without the Jacobians that the fit has kept, so that a worker is sent less."""
+        """Without the Jacobians that the fit has kept, to save memory or send a worker less."""
         return TagFit(CountFit(replace(self.fit.problem), self.fit.optimum))
 
     @property

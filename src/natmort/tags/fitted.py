@@ -64,7 +64,7 @@ class Fitted:
 
     def refit(self, plan: Plan) -> "Fitted":
         """Another model of the same fish, with the same priors and mixing period."""
-        return _with_priors(estimate(plan, _REFIT_TOLERANCE, self.found))
+        return _with_priors(estimate(plan, _REFIT_TOLERANCE, self.found))._light()
 
     def refit_problem(self, problem: CountProblem, *, settle: bool = False) -> "Fitted":
         """The same parameters, under other inputs or with some of them held.
@@ -72,13 +72,17 @@ class Fitted:
         `settle` estimates the dispersion and the variances of event effects again.
         """
         search = problem.fit if settle else problem.refit
-        found = TagFit(search(self.parameters, _REFIT_TOLERANCE))
+        found = TagFit(search(self.parameters, _REFIT_TOLERANCE)).light()
         return replace(self, found=found, brief=True)
 
     def refit_m(self, plan: Plan) -> "Fitted":
         """Another model of M for the same cells, from the tags alone; quicker than `refit`."""
-        found = estimate_other_m(self.tags_alone, plan, _REFIT_TOLERANCE)
+        found = estimate_other_m(self.tags_alone, plan, _REFIT_TOLERANCE).light()
         return Fitted(found, found)
+
+    def _light(self) -> "Fitted":
+        """Refits are kept side by side, and seldom need their derivatives again."""
+        return replace(self, found=self.found.light(), tags_alone=self.tags_alone.light())
 
     def mortality(self, flags: np.ndarray) -> Mortality:
         """M at any size or age. `flags` are those of the quantities."""
@@ -227,7 +231,8 @@ def _with_effects_if_needed(plan: Plan, brief: bool) -> Fitted:
     if not effects_need_evidence(plan, len(events_of(plan).labels)):
         return _fitted(plan, brief)
     plain = _fitted(replace(plan, effects=False), brief)
-    if not plain.converged or not events_differ(plain.sites, _terms_that_matter(plain)):
+    # A term that F lacks comes first, since event effects would hide it.
+    if not plain.converged or _terms_that_matter(plain) or not events_differ(plain.sites):
         return plain
     uneven = _fitted(replace(plan, effects=True), brief)
     return uneven if uneven.converged else plain

@@ -140,7 +140,12 @@ def _moves_with(found: TagFit, source: str, errors: int) -> np.ndarray:
 
     def gradient(normals: np.ndarray) -> np.ndarray:
         moved = model.with_data(model.inputs.moved(source, normals))
-        return fit.problem.gradient_under(moved, fit.parameters)
+        if source == "reporting" and model.mixing_is_free:
+            prediction = moved.reported_anew(model, fit.scores.prediction, fit.parameters)
+        else:
+            prediction = moved.predict(fit.parameters, fit.problem.counts.repeats)
+        scores = fit.problem.scores_of(prediction, fit.parameters)
+        return fit.problem.gradient_under(scores, fit.parameters)
 
     return np.array([(gradient(normals) - gradient(-normals)) / 2 for normals in directions])
 

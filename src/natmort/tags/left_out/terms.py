@@ -52,18 +52,14 @@ def left_out_terms(sites: Sites) -> list[LeftOut]:
     return sorted(found, key=lambda own: (max(own.tried.p_value, 1e-12), -own.tried.spread))
 
 
-def events_differ(sites: Sites, terms: list[LeftOut]) -> bool:
-    """Whether a fit with no event effects shows the need for them.
-
-    They would hide a term that F lacks, so any of `terms` that is as surely real comes first.
-    """
+def events_differ(sites: Sites) -> bool:
+    """Whether a fit with no event effects shows the need for them."""
     layout, timing = sites.layout, sites.found.plan.timing
     lasting = sites.try_levels(layout.event_of_row[:, None], by_event=False)
     since = np.cumsum(layout.step_is_mixed, axis=1) - 1
     fading = FADING ** (4 * timing.step_years * since) * layout.step_is_mixed
     excess = sites.try_slope(fading - thinned(fading * sites.fishing))[0]
-    others = [own.tried.p_value for own in terms]
-    return min(lasting.p_value, excess.p_value) < min([_EVENTS_DIFFER, *others])
+    return min(lasting.p_value, excess.p_value) < _EVENTS_DIFFER
 
 
 def _of_columns(sites: Sites) -> Iterator[LeftOut]:

@@ -280,7 +280,8 @@ def make_plan(
         between_sexes = np.ptp([own.curve.linf for own in inputs.growths.values()])
         checks += check_growth(records, curve, float(np.hypot(inputs.linf_sd, between_sexes)))
     checks += check_return_limit(records, reporting, losses, inputs.groups, curve)
-    notes = [note for own in (*inputs.growths.values(), reporting) for note in own.origin.notes]
+    notes = [note for own in inputs.growths.values() for note in own.origin.notes]
+    notes += reporting.origin.notes
     notes += [note for table in (inputs.groups, inputs.effort) if table for note in table.notes]
     notes += inputs.selectivity.origin.notes if inputs.selectivity else ()
     matched = inputs.conditions and match_corrections(

@@ -124,12 +124,26 @@ class TagModel:
     def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
         return self.project(parameters, repeats).prediction
 
+    @property
+    def mixing_is_free(self) -> bool:
+        """Whether mixing F is among the effects. Only then is survival free of reporting."""
+        return self.effects is not None and self.layout.mixes_by_block
+
+    def reported_anew(self, other: "TagModel", known: Prediction, at: np.ndarray) -> Prediction:
+        """From the prediction of a model that differs only in reporting, with no fish followed."""
+        split, mixing = self._split(self.table.mixes.at(at)), ~self.layout.step_is_mixed
+        ratio = self.reports.returns_per_catch / other.reports.returns_per_catch
+        factor, steps = np.ones(mixing.shape), ratio.shape[1]
+        factor[:, :steps] = np.where(mixing[:, :steps], ratio[self.layout.block_of_row], 1.0)
+        split = split._replace(share=split.share * factor.reshape(-1, 1))
+        return known._replace(expected=expected_counts(known.pieces, split), split=split)
+
     def start(self, parameters: np.ndarray) -> tuple[Shoals, Shifts]:
         """The fish that outlive their tagging, and all that moves their returns but the rates."""
         shoals, layout = self.followed.shoals, self.layout
         shifts = _no_shifts(layout, shoals)._replace(exposure=self._exposure)
         if self.effects is not None:
-            shifts = shifts._replace(effects=self.effects, solved=not layout.mixes_by_block)
+            shifts = shifts._replace(effects=self.effects, solved=not self.mixing_is_free)
         if self.loss is None:
             return shoals, shifts
         own, design = np.r_[self.blocks.place(self.loss.block.name)], self.loss.design
@@ -232,7 +246,9 @@ def _without_deaths(
     """Where fish go, before there are any parameters."""
     places, blocks = len(layout.contexts) * len(layout.plan.stages), len(layout.cohorts.dated)
     hazards = Hazards(
-        *np.zeros((3, places)),
+        unfished=np.zeros(places),
+        fished=np.zeros(places),
+        common=np.zeros(places),
         mix=np.zeros(places, dtype=np.int64) if mix is None else mix,
         parameter=np.zeros((places, 1), dtype=np.uint32),
         log_slope=np.zeros((places, 1)),

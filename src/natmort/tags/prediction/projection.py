@@ -71,7 +71,8 @@ def follow(
         Pieces(first, count, mix, np.zeros(room), np.zeros((room, width))),
         np.zeros((2, len(hazards.fished))),
         np.zeros(reports.caught.shape, dtype=bool),
-        *np.zeros((2, sites)),
+        np.zeros(sites),
+        np.zeros(sites),
         np.zeros(1, dtype=np.int64),
     )
     most = int(np.diff(shoals.block_starts).max()) + _AT_ONCE
@@ -197,7 +198,7 @@ def _fish(
             line, route = timelines[shoal], routes[shoal]
             if number == 0 or step >= steps_observed[line]:
                 continue
-            site, gained = np.int64(rows[shoal]) * steps + step, 0.0
+            site, gained = int(rows[shoal]) * steps + step, 0.0
             now, stop = np.uint64(step * substeps), np.uint64((step + 1) * substeps)
             following = context[line, now] + stage[route, now]
             while now < stop:
