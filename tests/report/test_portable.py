@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -97,9 +98,9 @@ def test_a_large_input_is_named_and_not_copied(project, monkeypatch):
 def test_a_run_does_not_remove_its_tags(project, snapshot, link):
     tags, before = project / "data/fish.csv", snapshot(project / "data")
     if link:
-        try:
+        with suppress(OSError):
             link(tags, tags := project / "linked.csv")
-        except OSError:
+        if not tags.exists():
             pytest.skip("links cannot be made here")
     with pytest.raises(natmort.InputError, match=r"fish\.csv: this run reads"):
         natmort.growth(tags, out=project / "data")

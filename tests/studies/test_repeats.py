@@ -23,6 +23,7 @@ RUNS = {
     "shedding": {"tags": "fish.csv", "by": "tag_type"},
     "reporting": {"tags": "seeded.csv"},
     "conditions": {"tags": "fish.csv", "draws": 20},
+    "movement": {"tags": "places.csv"},
     "prior": {"growth": {"linf": 80, "k": 0.8}},
     "cohort": TAGS | {"breaks": [1, 1.5, 2], "score_m": "m.csv"},
     "simulate": {"like": "fish.csv"},
@@ -51,6 +52,11 @@ def project(tmp_path, monkeypatch):
     ).tables  # fmt: skip
     for name in ("fish", "seeded"):
         tables[name].frame.to_csv(tmp_path / f"{name}.csv", index=False)
+    fish = tables["fish"].frame
+    homes = np.resize(["east", "west"], len(fish))
+    found = np.where(np.arange(len(fish)) % 7 < 2, np.roll(homes, 1), homes)
+    places = fish.assign(region=homes, recapture_region=np.where(fish["recaptured"], found, ""))
+    places.to_csv(tmp_path / "places.csv", index=False)
     write_growth(tmp_path / "growth.csv")
     texts = {
         "rates.csv": "tag_type,reporting\ndart,0.5\nanchor,0.6\n",
