@@ -30,8 +30,8 @@ def fits(folder: Path) -> list[Measurement]:
         Measurement(
             f"fit, CSV of {MANY:,} fish",
             f"{many.seconds:.1f} s ({ratio:.1f} times as long), {many.peak_mb:,.0f} MB",
-            "at most 12 times as long, under 2 GB",
-            ratio <= 12 and many.peak_mb < 2000,
+            "at most 12 times as long, under 1 GB",
+            ratio <= 12 and many.peak_mb < 1000,
         ),
     ]
 

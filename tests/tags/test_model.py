@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from natmort.biology.classes import Classes
 from natmort.biology.growth import VonBertalanffy
 from natmort.inference.blocks import Block
+from natmort.inference.optimiser import hessian
 from natmort.tags.estimate import pose
 from natmort.tags.prediction.brownie import transition_matrix
 from natmort.tags.prediction.model import TaggingLoss
@@ -152,3 +153,26 @@ def test_loss_at_tagging_and_an_offset_on_f(simulated, estimated, model):
     for direction in np.random.default_rng(1).normal(size=(3, len(point))):
         ahead, behind = (problem.objective(point + h * direction).value for h in (1e-5, -1e-5))
         assert problem.gradient(point) @ direction == pytest.approx((ahead - behind) / 2e-5, 1e-5)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"likelihood": "negbin", "mixing": 2, "shedding_rate": 0.1, "first_step": 0.5, "f": "size"},
+        {"likelihood": "multinomial", "mixing": 2, "reporting": 0.25, "m": "power"},
+        {"likelihood": "multinomial", "mixing": 0, "m": "two-stage", "f": "size+year"},
+    ],
+    ids=["negbin", "capped", "two-stage"],
+)
+def test_the_exact_brownie_hessian_matches_finite_differences(simulated, estimated, settings):
+    fish = simulated(releases=6000, events=6, release_years=2, undated=0.1, event_sd=1.0)
+    maturity = {"maturity": "logistic:l50=55,slope=0.3"} if settings.get("m") == "two-stage" else {}
+    # Pooled events give blocks of several dates, and separate ones give overdispersion.
+    event = {} if settings["likelihood"] == "negbin" else {"event": "all"}
+    fit = estimated(fish, model="brownie", **settings | maturity | event).fit
+    assert fit.problem.likelihood == settings["likelihood"]
+    assert fit.problem.model.bend(fit.parameters, fit.scores.prediction.expected) is not None
+    point = np.clip(fit.parameters, -3, 3) + 0.05
+    moved = replace(fit, optimum=replace(fit.optimum, parameters=point))
+    by_differences = hessian(fit.problem.gradient, point)
+    assert moved.hessian == pytest.approx(by_differences, rel=1e-4, abs=1e-3)

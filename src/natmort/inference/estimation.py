@@ -14,6 +14,7 @@ from natmort.inference.likelihoods import (
     Likelihood,
     Terms,
     likelihood_terms,
+    observed_terms,
     pearson_dispersion,
 )
 from natmort.inference.optimiser import (
@@ -40,6 +41,9 @@ DISPERSION = "dispersion"
 class CountModel(Protocol):
     def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
         """Expected counts. Rows that are repeated no times may be left at zero."""
+
+    def bend(self, parameters: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
+        """The second derivatives of `weights @ expected`, or None if it does not know them."""
 
 
 @dataclass(frozen=True)
@@ -280,10 +284,24 @@ class CountFit:
 
     @cached_property
     def hessian_covariance(self) -> tuple[np.ndarray, bool]:
-        """From the exact Hessian. A quasi-likelihood has only its expected information."""
+        """From the Hessian. A quasi-likelihood has only its expected information."""
         if self.problem.likelihood == "quasi-poisson":
             return self.expected_covariance
-        return invert(hessian(self.problem.gradient, self.parameters))
+        return invert(self.hessian)
+
+    @property
+    def hessian(self) -> np.ndarray:
+        """Exact where the model has its second derivatives, and else from the exact gradient."""
+        problem, scores, counts = self.problem, self.scores, self.problem.counts
+        weights = np.zeros(len(scores.prediction.expected))
+        weights[counts.cell] = scores.terms.slope * counts.repeats[counts.row]
+        if (bend := problem.model.bend(self.parameters, weights)) is None:
+            return hessian(problem.gradient, self.parameters)
+        log_extra = self.parameters[problem.own_place or 0]
+        terms = observed_terms(problem.likelihood, counts, self.expected, scores.terms, log_extra)
+        found = Scores(scores.prediction, counts, terms, scores.own).over(len(self.parameters))[1]
+        found[: len(bend), : len(bend)] += bend
+        return np.asarray(found / problem.scale + problem.penalty.information)
 
     @property
     def effective_parameters(self) -> float:

@@ -1,11 +1,11 @@
 """Likelihoods of counts, each with its slope and expected information in the expected counts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.special import digamma, gammaln
+from scipy.special import digamma, gammaln, polygamma
 
 Likelihood = Literal["quasi-poisson", "multinomial", "negbin"]
 SMALLEST = 1e-100
@@ -110,6 +110,25 @@ def _negative_binomial(counts: Counts, expected: np.ndarray, log_extra: float) -
         information=(1 / tau - cross) / expected,
         own=((expected - counts.observed) / tau - expected * slope, own_information, cross),
     )
+
+
+def observed_terms(
+    likelihood: Likelihood, counts: Counts, expected: np.ndarray, terms: Terms, log_extra: float
+) -> Terms:
+    """With second derivatives in place of the expected information."""
+    expected, observed, some = np.maximum(expected, SMALLEST), counts.observed, counts.nonzero
+    if likelihood != "negbin":
+        total = terms.total_information
+        if total is not None:
+            total = np.maximum(counts.trials - counts.by_row(observed), 0.0) * total**2
+        return replace(terms, information=observed / expected**2, total_information=total)
+    assert terms.own is not None
+    extra, bend = np.exp(log_extra), np.zeros(len(expected))
+    size = expected[some] / extra
+    bend[some] = (polygamma(1, size) - polygamma(1, size + observed[some])) / extra**2
+    cross = 1 / (1 + extra) - terms.slope - expected * bend
+    own = (observed - expected) * extra / (1 + extra) ** 2 - expected * cross
+    return replace(terms, information=bend, own=(terms.own[0], own, cross))
 
 
 def pearson_dispersion(observed: np.ndarray, expected: np.ndarray) -> float:

@@ -83,6 +83,9 @@ def from_curvature(found: TagFit, quantities: list[Quantity]) -> Uncertainty:
         covariance = response @ slopes.T - response @ fit.problem.penalty.information @ response.T
         if by_event:
             method = "scaled hessian"
+            if found.effects and settings.defaults >= 3:
+                # So few events tell little of how much events differ.
+                degrees = np.full(len(value), events - 1.0)
             covariance *= found.dispersion if fit.problem.likelihood == "multinomial" else 1.0
         covariance += penalties
     response = slopes @ fit.expected_covariance[0]

@@ -23,6 +23,7 @@ from natmort.tags.prediction.projection import Catches, follow
 from natmort.tags.prediction.rate_table import RateTable, build_table
 from natmort.tags.prediction.rates import Rate, build_rate
 from natmort.tags.prediction.releases import Returns, gather_cohorts
+from natmort.tags.prediction.second_order import Runs, of_log_linear, places_of, second_derivatives
 from natmort.tags.prediction.unknown_fates import with_unknown_fates
 
 
@@ -123,6 +124,27 @@ class TagModel:
 
     def predict(self, parameters: np.ndarray, repeats: np.ndarray) -> Prediction:
         return self.project(parameters, repeats).prediction
+
+    def bend(self, parameters: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
+        """The second derivatives of `weights @ expected`, for a Brownie model with one fishery."""
+        layout, table, reports, tracks = self.layout, self.table, self.reports, self.followed.tracks
+        if not len(tracks.transitions) or layout.shape[2] > 1 or self.effects is not None:
+            return None
+        shoals, parts = self.followed.shoals, table.mixes.at(parameters)
+        hazards, classes = table.hazards(parameters, parts), tracks.transitions.shape[1]
+        block, line = shoals.row[::classes].astype(int), shoals.timeline[::classes]
+        is_mixing, spare = ~layout.step_is_mixed[block], layout.shape[1] - reports.caught.shape[1]
+        place = np.minimum(places_of(shoals, tracks), len(hazards.mix) - 1)
+        per_catch = np.pad(reports.returns_per_catch, ((0, 0), (0, spare)))[block, :, None]
+        reported = np.where(is_mixing[..., None], per_catch, self._reporting[hazards.mix[place], 0])
+        weight = (weights * reports.share[:, 0]).reshape(layout.shape)[block] * reported
+        factor, slots = self._exposure[block] * tracks.calendar[line], self.slots.followed
+        runs = Runs(
+            shoals, tracks, hazards, slots, block, is_mixing, factor, weight, reports.caught
+        )
+        found, (by_m, by_f) = second_derivatives(runs, table.matrix.shape[1])
+        by_part = np.column_stack([*[by_m] * self.m.parts, by_f])
+        return np.asarray(found + of_log_linear(table.matrix, table.at(parameters) * by_part))
 
     @property
     def mixing_is_free(self) -> bool:
