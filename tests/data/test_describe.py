@@ -48,7 +48,8 @@ def test_json_alone_is_printed_without_a_warning(tag_file, tmp_path):
     (tmp_path / "a.tag").write_text(tag_file.replace("2006 5 1", "2005 5 1"))
     command = [sys.executable, "-W", "error::UserWarning", "-m", "natmort", "describe"]
     run = subprocess.run([*command, tmp_path / "a.tag", "--json"], capture_output=True, text=True)
-    assert (run.returncode, run.stderr) == (0, "")
+    said = [line for line in run.stderr.splitlines() if not line.startswith("Working: ")]
+    assert (run.returncode, said) == (0, [])
     summary = json.loads(run.stdout)
     assert [summary[key] for key in ("format", "released", "returned", "events", "left_out")] == [
         *("mfcl", 60.5, 6, 2),

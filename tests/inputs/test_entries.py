@@ -130,3 +130,11 @@ def test_a_decimal_comma_in_an_entry_is_questioned(records):
 
 def test_maturity_by_its_l95():
     assert read_maturity("l95=115,l50=100").at(np.array([100, 115])) == pytest.approx([0.5, 0.95])
+
+
+def test_an_entry_may_name_a_level_that_the_selection_left_out():
+    fish = {"programme": ["A", "B"], "release_date": "2001-01-01", "recapture_date": "2001-06-01"}
+    records = read_tags(TagSettings(tags=pd.DataFrame(fish), exclude="programme=B"))
+    assert rates("0.8,B=0.4", records) == [0.8]
+    with pytest.raises(InputError, match="'C' is not a"):
+        rates("0.8,C=0.4", records)

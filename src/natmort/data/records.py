@@ -74,6 +74,8 @@ class TagRecords:
     # over. The rest are used or left out.
     rows_read: Mapping[str, int] = field(default_factory=dict)
     rows_not_selected: Mapping[str, int] = field(default_factory=dict)
+    # For each factor, the levels that only those rows have. An input may still name them.
+    levels_not_selected: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
     # The rows of releases that were left out, with every column, until the selection is made.
     unusable_releases: tuple[pd.DataFrame, ...] = ()
     # Of the fish left out of each table for each reason, those that the selection would not take.

@@ -64,14 +64,18 @@ def return_cases(
 
 
 def known_levels(records: TagRecords, factors: Iterable[str]) -> dict[str, list[str]]:
-    """The levels of those factors that the tags have."""
+    """The levels of those factors that the tags have, or had before the selection."""
     tables = {name: records.returns if name in RECORDED else records.releases for name in factors}
-    return {
+    known = {
         name: list(FATES if name == "fate" else as_levels(own[name]).categories)
         + ([BLANK] if name not in RECORDED and own[name].hasnans else [])
         for name, own in tables.items()
         if name in own
     }
+    taken = {level.lower() for levels in known.values() for level in levels}
+    for name, levels in known.items():
+        levels += [x for x in records.levels_not_selected.get(name, ()) if x.lower() not in taken]
+    return known
 
 
 def with_our_factors(

@@ -60,9 +60,10 @@ class Selectivity:
         rows, points = np.atleast_2d(values), tuple(np.asarray(places, float).tolist())
         stepped = by == "age" if stepped is None else stepped
         curves = [Curve(Points(points, tuple(row.tolist()), stepped)) for row in rows]
-        for name, given in (("fishery", fisheries), ("years", years)):
-            if given is not None:
-                curves = [replace(own, **{name: x}) for own, x in zip(curves, given, strict=True)]
+        if fisheries is not None:
+            curves = [replace(own, fishery=x) for own, x in zip(curves, fisheries, strict=True)]
+        if years is not None:
+            curves = [replace(own, years=x) for own, x in zip(curves, years, strict=True)]
         return cls(by, tuple(curves), origin)
 
     @property
@@ -218,7 +219,8 @@ def _years(table: UserTable) -> np.ndarray:
         rows, span = np.asarray(table.frame["year"] == text), year_range(text)
         if span is None:
             table.refuse(rows, "year", "is not a year or a range; give one such as 2006-2010")
-        spans[:, rows] = np.reshape(span, (2, 1))
+        else:
+            spans[:, rows] = np.array(span)[:, None]
     return spans
 
 

@@ -100,7 +100,8 @@ def check_growth(records: TagRecords, curve: GrowthCurve, linf_sd: float = 0.0) 
     """The checks of a curve. One that is plainly in another unit than the fish is refused."""
     grown = Grown(records, curve, linf_sd)
     if len(grown.lengths[0]):
-        _refuse_other_units(records, *quantiles(*grown.lengths, [0.5, 0.99]), curve.linf)
+        median, long = quantiles(*grown.lengths, [0.5, 0.99])
+        _refuse_other_units(records, median, long, curve.linf)
     return list(judge(grown, GROWTH_RULES).checks)
 
 

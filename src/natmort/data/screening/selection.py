@@ -10,7 +10,7 @@ import pandas as pd
 from natmort.data.files.tables import UserTable
 from natmort.data.formats.timing import read_timing
 from natmort.data.left_out import fish_left_out, keep_releases
-from natmort.data.levels import as_levels, level_key
+from natmort.data.levels import as_levels, level_key, without_unused_levels
 from natmort.data.reading import Selection
 from natmort.data.records import TagRecords
 from natmort.data.screening.lengths import LENGTH_RULES
@@ -20,6 +20,8 @@ from natmort.data.times import year_range
 from natmort.errors import InputError, suggest
 from natmort.inference.result import Check
 from natmort.inference.rules import judge
+
+_NAMED_IN_INPUTS = ("tag_type", "programme", "tagger", "reward", "fishery")
 
 
 def select(records: TagRecords, selection: Selection) -> TagRecords:
@@ -56,7 +58,18 @@ def select(records: TagRecords, selection: Selection) -> TagRecords:
             "returns": len(records.returns) - len(chosen.returns),
         },
         left_out_not_selected=_left_out_elsewhere(every, wanted),
+        levels_not_selected=_levels_without_fish(chosen),
     )
+
+
+def _levels_without_fish(records: TagRecords) -> dict[str, tuple[str, ...]]:
+    return {
+        name: tuple(
+            column.cat.categories.difference(without_unused_levels(column.array).categories)
+        )
+        for table in (records.releases, records.returns)
+        for name, column in table.filter(_NAMED_IN_INPUTS).select_dtypes("category").items()
+    }
 
 
 def _left_out_elsewhere(every: TagRecords, wanted: np.ndarray) -> dict[tuple[str, str], float]:
