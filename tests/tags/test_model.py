@@ -10,10 +10,11 @@ from scipy.optimize import brentq
 from natmort.biology.classes import Classes
 from natmort.biology.growth import VonBertalanffy
 from natmort.inference.blocks import Block
+from natmort.inference.estimation import CountFit
 from natmort.inference.optimiser import hessian
 from natmort.tags.estimate import pose
 from natmort.tags.prediction.brownie import transition_matrix
-from natmort.tags.prediction.model import TaggingLoss
+from natmort.tags.prediction.model import TaggingLoss, build_model
 
 EDGES = [41, 51, 61, 71]
 M, F = np.array([3, 1.6, 1.2, 1.5, 1.8]), np.array([0.8, 1.2, 1, 0.7, 0.5])
@@ -167,12 +168,13 @@ def test_loss_at_tagging_and_an_offset_on_f(simulated, estimated, model):
 def test_the_exact_brownie_hessian_matches_finite_differences(simulated, estimated, settings):
     fish = simulated(releases=6000, events=6, release_years=2, undated=0.1, event_sd=1.0)
     maturity = {"maturity": "logistic:l50=55,slope=0.3"} if settings.get("m") == "two-stage" else {}
-    # Pooled events give blocks of several dates, and separate ones give overdispersion.
-    event = {} if settings["likelihood"] == "negbin" else {"event": "all"}
-    fit = estimated(fish, model="brownie", **settings | maturity | event).fit
-    assert fit.problem.likelihood == settings["likelihood"]
-    assert fit.problem.model.bend(fit.parameters, fit.scores.prediction.expected) is not None
-    point = np.clip(fit.parameters, -3, 3) + 0.05
-    moved = replace(fit, optimum=replace(fit.optimum, parameters=point))
-    by_differences = hessian(fit.problem.gradient, point)
-    assert moved.hessian == pytest.approx(by_differences, rel=1e-4, abs=1e-3)
+    # Pooled events give blocks of several dates.
+    found = estimated(fish, model="brownie", event="all", **settings | maturity)
+    plan = replace(
+        found.plan, settings=found.plan.settings.changed(likelihood=settings["likelihood"])
+    )
+    problem = pose(build_model(plan))
+    point = problem.blocks.joined({x: np.clip(found.fit.block(x), -3, 3) + 0.05 for x in "MF"})
+    fit = CountFit(problem, replace(found.fit.optimum, parameters=point))
+    assert problem.model.bend(point, fit.scores.prediction.expected) is not None
+    assert fit.hessian == pytest.approx(hessian(problem.gradient, point), rel=1e-4, abs=1e-3)
