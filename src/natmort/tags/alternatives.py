@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from natmort.errors import InputError
+from natmort.inference import progress
 from natmort.inference.effects import EXCESS
 from natmort.inference.rules import Remedy, changing
 from natmort.tags.fitted import Fitted
+from natmort.tags.planning.staging import as_attrition
 
 # The share by which a reporting rate with no stated error is moved.
 UNSTATED_ERROR = 0.2
@@ -25,16 +27,26 @@ class Alternative:
     drops_returns: bool = False
 
 
-def alternatives_to(fit: Fitted) -> Iterator[Alternative]:
+def alternatives_to(fit: Fitted) -> list[Alternative]:
+    # Longer mixing, two reporting rates, and what this model adds.
+    count = 3 + bool(fit.found.effects) + bool(fit.plan.inputs.movement)
+    found = []
+    with progress.stage("Refitting", count + (not fit.plan.settings.has_paths)) as stage:
+        for alternative in _each_alternative(fit):
+            found.append(alternative)
+            stage.advance()
+            stage.total = max(stage.total or 0, len(found))
+    return found
+
+
+def _each_alternative(fit: Fitted) -> Iterator[Alternative]:
     plan = fit.plan
     yield from _with_longer_mixing(fit)
     if not plan.settings.has_paths:
         remedy = changing(
             "Wide classes blur the Brownie model's growth. Refit with {}.", model="attrition"
         )
-        yield Alternative(
-            "the attrition model", "the model", remedy, fit.refit(plan.as_attrition())
-        )
+        yield Alternative("the attrition model", "the model", remedy, fit.refit(as_attrition(plan)))
     if fit.found.effects:
         remedy = Remedy(
             "The returns fall faster than M and F explain, and no setting can tell why. Report M "

@@ -59,6 +59,13 @@ def events_differ(sites: Sites) -> bool:
     since = np.cumsum(layout.step_is_mixed, axis=1) - 1
     fading = FADING ** (4 * timing.step_years * since) * layout.step_is_mixed
     excess = sites.try_slope(fading - thinned(fading * sites.fishing))[0]
+    if (
+        sites.found.plan.records.recovery_matrix
+        and layout.step_is_mixed.all()
+        and excess.p_value < REAL
+    ):
+        # Its first year is out of line, which has a rule and a plain remedy of its own.
+        return False
     return min(lasting.p_value, excess.p_value) < _EVENTS_DIFFER
 
 

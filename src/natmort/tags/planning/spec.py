@@ -10,8 +10,9 @@ from natmort.inputs.assessment import NAME
 from natmort.tags.planning.formulas import TWO_STAGE, Formulas, read_formulas
 from natmort.tags.planning.from_assessment import with_assessment
 from natmort.tags.planning.inputs import Inputs, read_inputs
+from natmort.tags.planning.make_plan import make_plan
 from natmort.tags.planning.mixing_table import BY_TABLE, is_table, read_mixing_table
-from natmort.tags.planning.plan import Plan, make_plan
+from natmort.tags.planning.plan import Plan
 from natmort.tags.planning.presets import with_preset
 from natmort.tags.settings import FitSettings, InputSettings, ModelSettings
 
