@@ -15,7 +15,7 @@ def fish():
 
 
 def fit(fish, **options):
-    settings = {"growth": GROWTH, "reporting": 0.58, "classes": [41, 51, 61]}
+    settings = {"growth": GROWTH, "reporting": 0.58, "classes": [41, 51, 61], "f": "size+time"}
     return natmort.fit(fish, **settings | options)
 
 
