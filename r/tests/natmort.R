@@ -91,14 +91,16 @@ run <- with_warnings(
       classes = c(33, 51), resample = "fish")
 )
 fitted <- run$value
-failed <- Filter(function(warning) inherits(warning, "natmort_failed_check"), run$warnings)
 stopifnot(
   near(coef(fitted)[1], 1.5, 0.2),
   near(sqrt(fitted$covariance[1, 1]), fitted$estimates$se[1], 1e-6),
-  # Hardly a fish is under 33 cm, which fails a check.
-  length(failed) > 0, length(failed) == sum(!fitted$checks$passed),
   any(grepl("'resample' has no effect", vapply(run$warnings, conditionMessage, "")))
 )
+
+# Growth in mm beside maturity in cm fails a check, which is a warning.
+run <- with_warnings(prior(growth = c(450, 0.3, -0.5), maturity = c(l50 = 25, l95 = 30)))
+failed <- Filter(function(warning) inherits(warning, "natmort_failed_check"), run$warnings)
+stopifnot(length(failed) > 0, length(failed) == sum(!run$value$checks$passed))
 
 # A result outlives its session, and is an argument of other functions.
 saveRDS(fitted, kept <- tempfile())
