@@ -15,7 +15,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 # A first fit compiles the model, and the machine may be busy.
-PATIENCE_MS = int(os.environ.get("NATMORT_TEST_PATIENCE_MS", 120_000))
+PATIENCE_MS = 120_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
