@@ -189,6 +189,8 @@ def company(command, name, files):
             "hooking_mortality_se": {"tags": _with_fates(fish), "hooking_mortality": 0.1},
             "assessment": SIZED | {"growth": None},
             "effort": {"f": "effort"},
+            **_each(("female_growth", "male_growth"), _BY_SEX),
+            "sex_codes": _BY_SEX | {"sex_codes": "male,female"},
             "selectivity": SIZED | {"f": 1, "model": None},
             "defaults": SIZED | {"m": None, "f": None, "model": None},
             "length_at_age": _BY_AGE | {"growth": "80.3,0.848"},
@@ -205,6 +207,7 @@ def company(command, name, files):
 
 
 _TWO_STAGE = {"m": "two-stage", "model": None}
+_BY_SEX = SIZED | {"model": None, "female_growth": "85,0.7,0", "male_growth": "70,0.9,0"}
 _BY_AGE = {"growth": GROWTH, "m": "age", "f": 1, "classes": None, "model": None}
 _BOOTSTRAP = {"intervals": "bootstrap", "replicates": 20, "m": 1, "f": 1, "model": None}
 _AGES = np.arange(1.0, 13)

@@ -101,7 +101,9 @@ def test_a_setting_can_act_and_is_never_ignored_in_silence(command, name, files,
 def test_every_command_is_walked_from_runs_that_work(files):
     assert set(COMMANDS) - set(WALKED) == {"example", "run"}
     for command, runs in runs_that_work(files).items():
-        assert all(outcome(command, base)[0] for base in runs), command
+        for base in runs:
+            seen_of_it, notes = outcome(command, base | {"title": "Mine", "copy_inputs": False})
+            assert seen_of_it, notes
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import natmort
 from natmort.api.studies import STEP_COMMANDS
 from natmort.report.figures import render
 
-STUDY = """format = 2
+STUDY = """format = 3
 title = "Two fits"
 
 [steps.ocean]
