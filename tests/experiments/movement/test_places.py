@@ -138,3 +138,10 @@ def test_positions_that_are_coarse_for_their_sea_get_a_note(fish):
     result = natmort.movement(fish.assign(**fish.filter(like="itude") // 5 * 5 + 2.5))
     said = next(check for check in result.checks if check.name == "large areas")
     assert said.outcome == "note" and "diffusion may be much too high" in said.message
+
+
+def test_a_far_swimmer_by_the_date_line_is_not_taken_for_a_slip(swimmers, records_of):
+    """Across the equator, or with 179° read as a latitude, it would be nearer its release."""
+    table = swimmers.tags(sites=(-60j, 30 - 60j), middle=(0.0, 180.0), diffusion=100.0, months=12)
+    table.loc[table["recapture_date"].idxmax(), AT_RECAPTURE] = 2.5, -179.5
+    assert find_places(records_of(table))[1].empty

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from natmort.experiments.movement.areas import RATES
 from natmort.experiments.movement.clumping import weights_of_returns
-from natmort.experiments.movement.exposure import Exposure
+from natmort.experiments.movement.exposure import REPORTED_LOG_SD, Exposure
 from natmort.experiments.movement.model import CATCHABILITY, LEVEL, MAP, Model
 from natmort.inference.optimiser import Evaluation, minimise
 
@@ -44,31 +44,52 @@ class Fit:
     precision: np.ndarray
 
     @cached_property
-    def events(self) -> int:
-        return len(np.unique(self.model.recaptures.cohorts.event))
+    def degrees_of_freedom(self) -> float:
+        """Fewer than the events where some have most of the returns."""
+        if not self.by_event:
+            return 1e6
+        shares = self._returns.sum(axis=1) / self._returns.sum()
+        return max(float(1 / (shares @ shares)), _FEWEST_EVENTS) - 1
 
     @property
-    def degrees_of_freedom(self) -> float:
-        return self.events - 1 if self.events >= _FEWEST_EVENTS else 1e6
+    def by_event(self) -> bool:
+        return len(self._returns) >= _FEWEST_EVENTS
 
     @cached_property
     def rate_covariance(self) -> np.ndarray:
         """From how far each event moves the estimates, and never less than the model's own.
 
-        This is the one-step jackknife, with an event's share of the returns for its leverage.
+        This is the one-step jackknife. The doubt about how hard fishing thins the fish is added.
         """
-        recaptures, response = self.model.recaptures, self._response()
-        plain = response[: response.shape[1]]
-        if self.events < _FEWEST_EVENTS:
-            return plain
-        event = np.unique(recaptures.cohorts.event, return_inverse=True)[1]
-        by_event = csr_array((np.ones(len(event)), (event, np.arange(len(event)))))
-        weight = np.bincount(recaptures.groups["cohort"], self.weights * recaptures.groups["count"])
-        leverage = np.minimum(by_event @ weight / weight.sum(), 0.9)
-        moves = by_event @ self.slopes @ response
-        moves = (moves - leverage[:, None] * moves.sum(axis=0)) / (1 - leverage)[:, None]
-        seen = moves.T @ moves * (1 - 1 / self.events) + response.T @ self.precision @ response
-        return np.asarray(seen + np.diag(np.maximum(np.diag(plain - seen), 0.0)))
+        response = self._response()
+        plain, of_level = response[: response.shape[1]], response[self.model.blocks[LEVEL]]
+        thinning = of_level.T @ of_level * (REPORTED_LOG_SD / _HELD**2) ** 2
+        if not self.by_event:
+            return np.asarray(plain + thinning)
+        returns = self._returns
+        share = returns.sum(axis=1) / returns.sum()
+        # Where an event has the returns to itself, the map has taken up part of its misfit.
+        known = returns.sum(axis=0) + self.smoothing * self.model.areas.roughness.diagonal()
+        leverage = np.clip((returns**2 / known).sum(axis=1) / returns.sum(axis=1), share, 0.9)
+        moves = np.zeros((len(returns), len(plain)))
+        np.add.at(moves, self._event, self.slopes @ response)
+        moves = (moves - share[:, None] * moves.sum(axis=0)) / (1 - leverage)[:, None]
+        seen = moves.T @ moves * (1 - 1 / len(moves)) + response.T @ self.precision @ response
+        return np.asarray(seen + np.diag(np.maximum(np.diag(plain - seen), 0.0)) + thinning)
+
+    @cached_property
+    def _event(self) -> np.ndarray:
+        """By cohort, numbered from 0."""
+        return np.asarray(np.unique(self.model.recaptures.cohorts.event, return_inverse=True)[1])
+
+    @cached_property
+    def _returns(self) -> np.ndarray:
+        """[event, knot], as weighted."""
+        cells, areas = self.model.recaptures.cells, self.model.areas
+        where = (self._event[cells["cohort"]], areas.knot[cells["area"]])
+        shape = (self._event.max() + 1, len(areas.roughness))
+        counts = cells["count"] * self.weights[cells["group"]]
+        return np.asarray(csr_array((counts, where), shape).toarray())
 
     def _response(self) -> np.ndarray:
         """[parameter, rate]: the rates' columns of the inverse Hessian.

@@ -133,7 +133,7 @@ def spreading(study: Study) -> Finding | None:
 def drift(study: Study) -> Finding | None:
     if DRIFT not in study.found.p_values:
         return None
-    if study.found.p_values[DRIFT] >= SIGNIFICANT:
+    if study.found.p_values[DRIFT] >= SIGNIFICANT[DRIFT]:
         return passed("There is no clear drift.")
     east, north = study.estimates["estimate"].iloc[1:]
     bearing = np.degrees(np.arctan2(east, north)) % 360
@@ -148,7 +148,7 @@ def drift(study: Study) -> Finding | None:
 )
 def steady_movement(study: Study) -> Finding:
     found = study.found
-    if found.p_values[CHANGE] >= SIGNIFICANT:
+    if found.p_values[CHANGE] >= SIGNIFICANT[CHANGE]:
         return passed("Movement does not clearly change with time at liberty.")
     months, factor = 12 * found.fit.model.usual_years, _later_pace(study)
     cause = "they move faster as they grow"
@@ -183,7 +183,7 @@ def _later_pace(study: Study) -> float:
 def _keeps_a_home_range(study: Study) -> bool:
     """So clearly that it matters to M."""
     found = study.found
-    slows = found.p_values[CHANGE] < SIGNIFICANT and _later_pace(study) < 0.6
+    slows = found.p_values[CHANGE] < SIGNIFICANT[CHANGE] and _later_pace(study) < 0.6
     return (
         slows and -found.exposure.shift_in_m(found.exposure.logs) > _MUCH * found.exposure.rough_m
     )

@@ -23,7 +23,8 @@ _MILES_A_YEAR = 200 * 365.0
 # With more than this share of the places on land, the fish live in rivers or small lakes.
 _INLAND = 0.1
 # A recapture far from all others is too far at this many times the pace of the quickest 5%.
-_TOO_QUICK = 5.0
+# The second is enough where a slip would explain it.
+_TOO_QUICK, _SLIPPED = 5.0, 3.0
 # A slip explains a position if mending it brings the position this many times nearer.
 _NEARER = 5.0
 
@@ -90,7 +91,9 @@ def _mended(table: pd.DataFrame, anchors: np.ndarray) -> tuple[np.ndarray, np.nd
     north, east = _degrees(table)
     tried = [(-north, east), (north, -east), (-north, -east), (east, north)]
     candidates = np.array([points(*position) for position in tried])
-    best = np.nan_to_num(miles_between(candidates, anchors)).argmin(axis=0)
+    miles = np.nan_to_num(miles_between(candidates, anchors))
+    miles[-1, np.abs(east) > 90] = np.inf
+    best = miles.argmin(axis=0)
     return candidates[best, np.arange(len(table))], np.where(best == 3, SWAPPED, SIGN_LOST)
 
 
@@ -141,5 +144,5 @@ def _mark_recaptures(
     fits = miles_between(start, mended) - slack <= quick * np.sqrt(years)
     impossible = paired & (miles - slack > _MILES_A_YEAR * years)
     explained = fits & (gap > _NEARER * (mended_gap + slack))
-    _mark(returns, explained & ((gap > reach / 2) | impossible), slip)
+    _mark(returns, explained & (impossible | ((gap > reach) & (pace > _SLIPPED * quick))), slip)
     _mark(returns, impossible | ((gap > reach) & (pace > _TOO_QUICK * quick)), TOO_FAR)

@@ -35,7 +35,9 @@ class Squares(Areas):
         return miles_between(middles[:, None], middles[origins])
 
     def first_guess(self, spread: float) -> float:
-        return float(np.log(spread / 12 / 4))
+        """Three times what the returns show, since they are mostly of fish that stayed where
+        fishing is heavy. A start that is too slow can end in a false optimum."""
+        return float(np.log(3 * spread / 12 / 4))
 
     def shares(self, places: pd.DataFrame, rounding: float) -> csr_array:
         """Evenly over the square that a rounded position stands for."""

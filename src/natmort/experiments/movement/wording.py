@@ -149,7 +149,7 @@ def notes(study: Study) -> list[str]:
         found.append(
             f"{effort.outside:.0%} of the effort is outside the tags' sea, or has no place."
         )
-    if study.found.fit.degrees_of_freedom > len(places.events):
+    if not study.found.fit.by_event:
         found.append("There are too few events for intervals by event, so they may be too narrow.")
     return found
 

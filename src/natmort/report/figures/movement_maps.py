@@ -14,7 +14,7 @@ from natmort.report.figures.style import MANY_POINTS, WIDTH, Plate, colour, plai
 
 _SEA, _LAND = "#D9EAF5", "#C9C1B1"
 _BEHIND = "The study's sea is pale blue, and any land is brown."
-# The map of fishing shows this range below its heaviest square.
+# The map of fishing shows this range below its heaviest squares.
 _FISHING_SPAN = 300.0
 
 
@@ -60,8 +60,9 @@ def _places(result: Result, kind: str, figure: Figure) -> None:
 
 def _fishing(result: Result, figure: Figure) -> None:
     axes, fishing = _chart(result, figure), result.tables["areas"].frame["fishing"].to_numpy()
-    least = max(fishing[fishing > 0].min(), fishing.max() / _FISHING_SPAN)
-    scale = LogNorm(min(least, 0.5), max(fishing.max(), 2))
+    # One square that is fished out at once should not set the scale.
+    most = np.quantile(fishing, 0.995)
+    scale = LogNorm(min(max(fishing[fishing > 0].min(), most / _FISHING_SPAN), 0.5), max(most, 2))
     image = _squares(result, axes, np.where(fishing > 0, fishing, np.nan), norm=scale)
     bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label="Fishing")
     # The layout places the map before it knows of the bar, which would push its labels out.
