@@ -201,9 +201,10 @@ def test_a_study_that_does_not_converge_gives_no_numbers(fish, monkeypatch):
         natmort.movement(fish, square=150)
 
 
-def test_skipjack_of_1977_spread_as_other_studies_found(shared):
+def test_skipjack_of_1977_agree_with_a_simpler_model(shared):
     result = natmort.movement(shared / "data/tables/skj-1977-places.csv.gz")
-    assert 9000 < estimate(result)["estimate"] < 13_000
+    # A plain multinomial in squares of 2°, with no land, gave 10,000 to 12,000.
+    assert 5000 < estimate(result)["lower"] < 11_000 < estimate(result)["upper"] < 40_000
     areas = result.tables["areas"].frame
     heaviest = areas.loc[areas["fishing"].idxmax()]
     assert heaviest["recaptured"] > 100

@@ -133,11 +133,14 @@ def spreading(study: Study) -> Finding | None:
 def drift(study: Study) -> Finding | None:
     if DRIFT not in study.found.p_values:
         return None
-    if study.found.p_values[DRIFT] >= SIGNIFICANT[DRIFT]:
+    if study.found.p_values[DRIFT] >= SIGNIFICANT:
         return passed("There is no clear drift.")
     east, north = study.estimates["estimate"].iloc[1:]
     bearing = np.degrees(np.arctan2(east, north)) % 360
-    said = f"Fish drift {np.hypot(east, north):.2g} miles a month, on a bearing of {bearing:.0f}°."
+    said = (
+        f"Fish seem to drift {np.hypot(east, north):.2g} miles a month, on a bearing of "
+        f"{bearing:.0f}°; fishing grounds that shift can look the same."
+    )
     return note(f"{said} {_allowed_for(study, DRIFT)}")
 
 
@@ -148,7 +151,7 @@ def drift(study: Study) -> Finding | None:
 )
 def steady_movement(study: Study) -> Finding:
     found = study.found
-    if found.p_values[CHANGE] >= SIGNIFICANT[CHANGE]:
+    if found.p_values[CHANGE] >= SIGNIFICANT:
         return passed("Movement does not clearly change with time at liberty.")
     months, factor = 12 * found.fit.model.usual_years, _later_pace(study)
     cause = "they move faster as they grow"
@@ -183,7 +186,7 @@ def _later_pace(study: Study) -> float:
 def _keeps_a_home_range(study: Study) -> bool:
     """So clearly that it matters to M."""
     found = study.found
-    slows = found.p_values[CHANGE] < SIGNIFICANT[CHANGE] and _later_pace(study) < 0.6
+    slows = found.p_values[CHANGE] < SIGNIFICANT and _later_pace(study) < 0.6
     return (
         slows and -found.exposure.shift_in_m(found.exposure.logs) > _MUCH * found.exposure.rough_m
     )

@@ -29,8 +29,8 @@ from natmort.inference import progress
 from natmort.inputs.movement import Movement, release_times
 
 # A term is kept if it is this clear, and changes the log exposure within events by this much.
-# Fishing grounds that shift look like a drift to all events at once, so a drift must be clearer.
-SIGNIFICANT, _MATTERS = {DRIFT: 0.001, CHANGE: 0.01}, 0.02
+# To miss a true drift does far more harm than to allow for a false one.
+SIGNIFICANT, _MATTERS = 0.01, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def _study_in(
     fit = fitted([], near)
     exposure, fullest = exposure_at(fit.model, fit.parameters), fitted(tested, fit)
     p_values = {name: _p_value(fullest, name) for name in tested}
-    if clear := [name for name in tested if p_values[name] < SIGNIFICANT[name]]:
+    if clear := [name for name in tested if p_values[name] < SIGNIFICANT]:
         richer = fullest if clear == tested else fitted(clear, fullest)
         changed = exposure_at(richer.model, richer.parameters)
         change = within_events(changed.log_f - exposure.log_f, exposure.expected)
