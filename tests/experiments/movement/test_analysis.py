@@ -231,3 +231,13 @@ def test_an_assessments_fisheries_place_returns_and_effort(records_of):
     assert effort_in_regions(effort, areas).frame["region"].tolist() == ["1", "2"]
     with pytest.raises(InputError, match="it has no fishery 9"):
         returns_in_regions(records_of(table.assign(fishery=9)), areas)
+
+
+def test_a_wider_sea_takes_the_drift_of_the_tags_own(swimmers):
+    table = swimmers.tags(drift=30j, fish=300)
+    own, wide = (natmort.movement(table, square=80, sea=sea) for sea in (None, "-150,-130,-5,12"))
+    assert estimate(wide, "drift_north")["estimate"] == pytest.approx(
+        estimate(own, "drift_north")["estimate"], 0.01
+    )
+    late = [read_movement(result).logs[:, -1].mean() for result in (own, wide)]
+    assert late[1] < late[0] - 1

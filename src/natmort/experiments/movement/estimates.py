@@ -11,8 +11,8 @@ from natmort.inference.intervals import from_log_scale, quantile_95, standard_er
 from natmort.inference.result import estimates_table
 
 
-def rate_estimates(fit: Fit, fullest: Fit) -> tuple[pd.DataFrame, np.ndarray]:
-    """With their covariance. A drift that the fit left out comes from the fit that tested it."""
+def rate_estimates(fit: Fit, with_drift: Fit) -> tuple[pd.DataFrame, np.ndarray]:
+    """With their covariance. Squares take their drift from the second fit."""
     model, areas = fit.model, fit.model.areas
     rates = slice(0, model.blocks[LEVEL].start)
     if isinstance(areas, Squares):
@@ -31,7 +31,7 @@ def rate_estimates(fit: Fit, fullest: Fit) -> tuple[pd.DataFrame, np.ndarray]:
     rows = rows.assign(**intervals.columns())
     if not isinstance(areas, Squares):
         return estimates_table(rows), intervals.covariance
-    drifts, covariance = _drifts(fit if DRIFT in model.terms else fullest, areas)
+    drifts, covariance = _drifts(with_drift, areas)
     # Diffusion keeps its correlation with the drift, whichever fit each comes from.
     scale = np.r_[rows["se"].iloc[0] / np.sqrt(covariance[0, 0]), 1, 1]
     return estimates_table(pd.concat([rows, drifts])), covariance * np.outer(scale, scale)

@@ -6,7 +6,7 @@ import pandas as pd
 from natmort.experiments.movement.areas import CHANGE, DRIFT
 from natmort.experiments.movement.exposure import MIXED_MONTHS
 from natmort.experiments.movement.places import NO_DATE
-from natmort.experiments.movement.study import SIGNIFICANT, Study
+from natmort.experiments.movement.study import SIGNIFICANT, InOneSea, Study
 from natmort.inference.rules import Finding, Rulebook, caution, listing, note, passed
 
 RULES = Rulebook[Study]()
@@ -131,9 +131,9 @@ def spreading(study: Study) -> Finding | None:
 
 @RULES.rule("drift", "the fish drift steadily one way")
 def drift(study: Study) -> Finding | None:
-    if DRIFT not in study.found.p_values:
+    if DRIFT not in study.own_sea.p_values:
         return None
-    if study.found.p_values[DRIFT] >= SIGNIFICANT:
+    if study.own_sea.p_values[DRIFT] >= SIGNIFICANT:
         return passed("There is no clear drift.")
     east, north = study.estimates["estimate"].iloc[1:]
     bearing = np.degrees(np.arctan2(east, north)) % 360
@@ -141,7 +141,7 @@ def drift(study: Study) -> Finding | None:
         f"Fish seem to drift {np.hypot(east, north):.2g} miles a month, on a bearing of "
         f"{bearing:.0f}°; fishing grounds that shift can look the same."
     )
-    return note(f"{said} {_allowed_for(study, DRIFT)}")
+    return note(f"{said} {_allowed_for(study.own_sea, DRIFT)}")
 
 
 @RULES.rule(
@@ -173,7 +173,7 @@ def steady_movement(study: Study) -> Finding:
             "lower M too much.",
             _BOTH_WAYS,
         )
-    return note(f"{said} {_allowed_for(study, CHANGE)}")
+    return note(f"{said} {_allowed_for(found, CHANGE)}")
 
 
 def _later_pace(study: Study) -> float:
@@ -203,8 +203,8 @@ def _released_at_one_place(study: Study) -> bool:
     return bool(between < 0.3 * np.average(bands["observed"], weights=bands["returns"]))
 
 
-def _allowed_for(study: Study, term: str) -> str:
-    if term in study.found.fit.model.terms:
+def _allowed_for(found: InOneSea, term: str) -> str:
+    if term in found.fit.model.terms:
         return "The exposures allow for that."
     return "That hardly changes the exposures, so it is left out."
 

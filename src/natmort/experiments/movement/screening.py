@@ -115,12 +115,14 @@ def _mark_releases(batches: pd.DataFrame, returns: pd.DataFrame, slack: float) -
     far = miles_between(start, anchors)
     doubted = kept & (far > _NEARER * (miles_between(mended, anchors) + slack))
     miles = miles_between(start[paired["batch"]], end.to_numpy())
-    usual = np.quantile(miles, 0.75)
-    trusted = end.to_numpy()[(miles <= usual) & ~doubted[paired["batch"]]]
-    if doubted.any() and len(trusted):
+    others = ~doubted[paired["batch"]]
+    if doubted.any() and others.any():
         # Fish are tagged among other fish, so a true place has some ordinary recapture near it.
+        usual = np.quantile(miles[others], 0.75)
+        trusted = end.to_numpy()[others & (miles <= usual)]
         doubted[doubted] = miles_to_nearest(start[doubted], trusted) > 2 * usual + slack
-        _mark(batches, doubted, slip)
+        # A school may swim to its own mirror image across the equator.
+        _mark(batches, doubted & (far > _TOO_QUICK * usual), slip)
 
 
 def _mark_recaptures(

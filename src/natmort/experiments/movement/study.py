@@ -62,13 +62,21 @@ class Study:
         return self.found.fit.model.areas
 
     @property
+    def own_sea(self) -> InOneSea:
+        """The study in the sea of the tags, which is the one that tests for a drift."""
+        return self.in_default_sea or self.found
+
+    @property
     def converged(self) -> bool:
         return all(own.fit.converged for own in (self.found, self.in_default_sea) if own)
 
     @cached_property
     def rates(self) -> tuple[pd.DataFrame, np.ndarray]:
         """The estimates, and their covariance."""
-        return rate_estimates(self.found.fit, self.found.fullest)
+        own = self.own_sea
+        return rate_estimates(
+            self.found.fit, own.fit if DRIFT in own.fit.model.terms else own.fullest
+        )
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -121,8 +129,18 @@ def study_movement(
     with progress.stage("Following the fish", 4 * len(seas)) as stage:
         for areas in seas:
             near = found[0].fit if found else None
-            found.append(_study_in(areas, places, clock, effort, near, stage))
+            own = areas if near is None else _with_drift_of(near, areas)
+            found.append(_study_in(own, places, clock, effort, near, stage))
     return Study(records, places, wrong, waters, found[-1], found[0] if len(found) > 1 else None)
+
+
+def _with_drift_of(fit: Fit, wider: Areas) -> Areas:
+    """A wider sea takes the drift as found. No return could deny one that swept all fish away."""
+    terms, log_rate = dict(wider.terms), wider.log_rate
+    drift = terms.pop(DRIFT)
+    if DRIFT in fit.model.terms:
+        log_rate = log_rate + drift.design @ fit.parameters[fit.model.blocks[DRIFT]]
+    return replace(wider, terms=terms, log_rate=log_rate)
 
 
 def _study_in(

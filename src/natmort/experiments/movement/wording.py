@@ -156,10 +156,11 @@ def notes(study: Study) -> list[str]:
 
 def methods(study: Study) -> str:
     areas, terms = study.areas, study.found.fit.model.terms
+    drifts = DRIFT in study.own_sea.fit.model.terms
     moved = f"moved between {len(areas)} regions as a Markov chain in continuous time"
     if isinstance(areas, Squares):
         moved = (
-            f"diffused{', with a steady drift,' if DRIFT in terms else ''} among {len(areas):,} "
+            f"diffused{', with a steady drift,' if drifts else ''} among {len(areas):,} "
             f"squares about {_figure(areas.miles)} nautical miles wide (after Sibert et al. 1999)"
         )
     if study.sea is not None and study.sea.has_land:
