@@ -5,6 +5,7 @@ from scipy import stats
 
 import natmort
 from natmort.tags.findings.overview import count_quantile
+from natmort.tags.findings.tables import cells_worth_listing
 
 EDGES = [41, 51]
 
@@ -43,3 +44,12 @@ def test_the_range_of_a_count_is_scipys(chance):
     assert count_quantile(chance, mean, 1.0).tolist() == stats.poisson.ppf(chance, mean).tolist()
     spread = stats.nbinom.ppf(chance, mean / 4, 1 / 5)
     assert count_quantile(chance, mean, 5.0).tolist() == spread.tolist()
+
+
+def test_a_huge_table_keeps_every_return_and_nearly_all_that_is_expected():
+    expected = np.exp(np.random.default_rng(1).normal(-8, 4, 300_000))
+    observed = np.random.default_rng(2).poisson(expected)
+    kept = cells_worth_listing(observed, expected)
+    assert kept.mean() < 0.5 and not observed[~kept].any()
+    assert expected[kept].sum() > 0.999 * expected.sum()
+    assert cells_worth_listing(observed[:1000], expected[:1000]).all()

@@ -84,9 +84,7 @@ class Eliminated:
     evaluation: Evaluation
     # [cluster, effect, effect], were the parameters known.
     covariance: np.ndarray
-    # [cluster, effect, touched parameter]: the information between them, and how the best effects
-    # fall as the parameters rise.
-    cross: np.ndarray
+    # [cluster, effect, touched parameter]: how the best effects fall as the parameters rise.
     response: np.ndarray
     # [cluster, effect]: the step to the best effects.
     step: np.ndarray
@@ -199,7 +197,7 @@ class EffectsObjective(CountProblem):
         touched, score, information = super().share(parameters, cluster, cells)
         found, pull = self.eliminated(parameters), self._pull[cluster]
         places = np.append(np.searchsorted(self._own_columns(cluster), touched[:-1]), -1)
-        cross = found.cross[cluster][:, places]
+        cross = self._cross(parameters, cluster)[:, places]
         score[-1] += found.shared_scores[cluster]
         information[-1, -1] += pull[: self.clusters.correlated] @ self.clusters.loading[cluster]
         score += found.step[cluster] @ cross
@@ -248,12 +246,18 @@ class EffectsObjective(CountProblem):
     def _own_columns(self, cluster: int) -> np.ndarray:
         return np.asarray(np.maximum.accumulate(self.clusters.touched[0][cluster]))
 
+    def _cross(self, parameters: np.ndarray, which: int | slice) -> np.ndarray:
+        """[cluster, effect, touched parameter]: the information between them."""
+        sums = self._sums(parameters).information.reshape(*self.effects.shape, -1)
+        cross = sums[which, :, self.clusters.size :] / self.scale
+        cross[..., -1] -= self._pull[which]
+        return np.asarray(cross)
+
     def _eliminate(self, parameters: np.ndarray) -> Eliminated:
         clusters, size, counted = self.clusters, len(parameters), self.repeats[:, None]
         sums = self._sums(parameters).information.reshape(*self.effects.shape, -1)
         covariance = np.linalg.inv(sums[:, :, : clusters.size] / self.scale + self.precision)
-        cross = sums[:, :, clusters.size :] / self.scale
-        cross[:, :, -1] -= self._pull
+        cross = self._cross(parameters, slice(None))
         slope, joint = self._slope(parameters), self.joint(parameters)
         response, step = covariance @ cross, -times(covariance, slope)
 
@@ -266,7 +270,7 @@ class EffectsObjective(CountProblem):
         )
         evaluation = Evaluation(joint.value, gradient, information)
         shared_scores = self._shared_scores(parameters)
-        return Eliminated(evaluation, covariance, cross, response, step, shared_scores)
+        return Eliminated(evaluation, covariance, response, step, shared_scores)
 
 
 def times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

@@ -148,7 +148,9 @@ class Fitted:
 
     @cached_property
     def projection(self) -> Projection:
-        return self.model.project(self.parameters)
+        # With the fit's own copy of the derivatives, which may be large.
+        found = self.model.project(self.parameters)
+        return found._replace(prediction=self.found.fit.scores.prediction)
 
     @cached_property
     def sites(self) -> Sites:

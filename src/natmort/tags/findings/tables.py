@@ -14,6 +14,7 @@ from natmort.tags.prediction.event_effects import VARIANCES
 
 # An upper limit is cut here, so that it stays a number.
 LARGEST = 1e6
+_MOST_CELLS, _UNLISTED_SHARE = 200_000, 1e-3
 
 
 def all_rows(quantities: list[Quantity], sure: Uncertainty) -> tuple[pd.DataFrame, np.ndarray]:
@@ -69,9 +70,11 @@ def side_by_side(long: pd.DataFrame, key: str) -> pd.DataFrame:
 def fitted_table(found: TagFit) -> pd.DataFrame:
     layout, timing, cohorts = found.model.layout, found.plan.timing, found.model.layout.cohorts
     counts = layout.counts(found.model.returns, with_mixing=True)
-    row, step, fishery = np.unravel_index(counts.cell, layout.shape)
-    expected, observed = found.fit.scores.prediction.expected[counts.cell], counts.observed
-    block, mixing = layout.block_of_row[row], ~layout.is_mixed[counts.cell]
+    expected = found.fit.scores.prediction.expected[counts.cell]
+    kept = cells_worth_listing(counts.observed, expected)
+    cell, expected, observed = counts.cell[kept], expected[kept], counts.observed[kept]
+    row, step, fishery = np.unravel_index(cell, layout.shape)
+    block, mixing = layout.block_of_row[row], ~layout.is_mixed[cell]
     line = cohorts.timeline[np.unique(layout.row, return_index=True)[1]][row]
 
     def at_release(values: np.ndarray) -> np.ndarray:
@@ -106,6 +109,16 @@ def fitted_table(found: TagFit) -> pd.DataFrame:
         pearson=np.where(mixing, np.nan, np.round(pearson, 4)),
         quantile_residual=np.where(mixing, np.nan, np.round(quantile, 4)),
     )
+
+
+def cells_worth_listing(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """A huge table loses the empty cells that together expect next to nothing."""
+    kept = np.ones(len(observed), dtype=bool)
+    if len(observed) > _MOST_CELLS:
+        empty = np.flatnonzero(observed == 0)
+        empty = empty[np.argsort(expected[empty], kind="stable")]
+        kept[empty[np.cumsum(expected[empty]) < _UNLISTED_SHARE * expected.sum()]] = False
+    return kept
 
 
 def _named(codes: np.ndarray, labels: list[str]) -> pd.Categorical:
