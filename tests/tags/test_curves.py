@@ -123,6 +123,26 @@ def test_a_known_selectivity_lets_tags_speak_of_larger_fish(fish, default):
     assert known["se"].item() < 0.7 * free["se"].item()
 
 
+def test_a_selectivity_that_falls_too_slowly_is_doubted(fish):
+    wrong = pd.DataFrame({"length": LENGTHS, "selectivity": dome(np.minimum(LENGTHS, 65))})
+    result = natmort.fit(fish, **GIVEN, selectivity=wrong)
+    assert result.predict(length=110)["lower"].item() > 0.4
+    assert any("curve" in check.change.get("f", "") for check in result.checks if not check.passed)
+
+
+def test_ages_beyond_the_releases_are_marked_in_an_export(default):
+    flags = natmort.export(default, to="table", ages="1:4:1").estimates["flag"]
+    assert "beyond the data" in flags.iloc[-1]
+
+
+@pytest.mark.parametrize(
+    "in_mm", [{"adult_length": 1100}, {"maturity": "logistic:l50=1000,slope=1"}]
+)
+def test_adult_lengths_in_mm_are_refused(fish, in_mm):
+    with pytest.raises(natmort.InputError, match="in cm"):
+        natmort.fit(fish[:3000], **GIVEN, prior=natmort.prior(max_age=15), **in_mm)
+
+
 def test_frail_fish_are_a_loss_at_tagging_and_not_m():
     def frailty(length):
         return 0.7 / (1 + np.exp((length - 36) / 2.5))

@@ -1,5 +1,6 @@
 """A result's M at any lengths or ages, with its intervals and marks."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from natmort.inference.result import BASIS, Result
 from natmort.inputs.growth import read_growth
 from natmort.inputs.mortality import Mortality
 from natmort.inputs.mortality_sources import COMMANDS, mortality_of
+from natmort.inputs.origin import Origin
 from natmort.inputs.schedules import Schedule
 
 
@@ -68,6 +70,7 @@ def _places(given: Any, axis: str) -> np.ndarray:
 
 
 def _by_age(mortality: Mortality) -> list[tuple[dict[str, str], Schedule]]:
+    mortality = replace(mortality, origin=Origin("predict"))
     return [
         ({**scenario.factors, **({} if sex == BOTH else {"sex": sex})}, schedule)
         for scenario in mortality.scenarios([], lambda: _growth(mortality))
@@ -78,7 +81,7 @@ def _by_age(mortality: Mortality) -> list[tuple[dict[str, str], Schedule]]:
 def _growth(mortality: Mortality) -> GrowthCurve:
     if "growth" not in mortality.life:
         raise InputError(
-            "predict: this result has no growth curve, to go between length and age; run it "
+            "this result has no growth curve, to go between length and age; run it "
             "again with --growth LINF,K,T0"
         )
     return read_growth(mortality.life["growth"]).curve

@@ -8,8 +8,10 @@ import numpy as np
 from natmort.errors import InputError
 from natmort.inference import progress
 from natmort.inference.effects import EXCESS
+from natmort.inference.formula import formula_text
 from natmort.inference.rules import Remedy, changing
 from natmort.tags.fitted import Fitted
+from natmort.tags.planning.formulas import AGE_CURVE, CURVE, CURVES
 from natmort.tags.planning.staging import as_attrition
 
 # The share by which a reporting rate with no stated error is moved.
@@ -24,7 +26,8 @@ class Alternative:
     on: str
     remedy: Remedy | None
     fit: Fitted
-    drops_returns: bool = False
+    # Whether it knows less than the fit, and so moves by chance too.
+    knows_less: bool = False
 
 
 def alternatives_to(fit: Fitted) -> list[Alternative]:
@@ -60,12 +63,23 @@ def _each_alternative(fit: Fitted) -> Iterator[Alternative]:
         for change, other in list(others.items())[: 2 if movement.default_sea else 1]:
             refit = fit.refit(replace(plan, inputs=plan.inputs.with_movement(other)))
             yield Alternative(change, "movement", None, refit)
+    if plan.inputs.selectivity and set(CURVES).isdisjoint(fit.model.f.names):
+        yield _departing_from_selectivity(fit)
     if fit.adult and fit.adult.conflicts:
         yield Alternative(
             "the tags alone", "the prior", None, Fitted(fit.tags_alone, fit.tags_alone)
         )
     if fit.freed:
         yield Alternative("a free shape of M", "its shape", None, fit.freed)
+
+
+def _departing_from_selectivity(fit: Fitted) -> Alternative:
+    plan = fit.plan
+    terms = (*plan.formulas.f, (CURVE if plan.by_length else AGE_CURVE,))
+    refit = fit.refit(replace(plan, formulas=replace(plan.formulas, f=terms)))
+    text = "The returns do not bear out this selectivity. Let F depart from it, with {}."
+    remedy = changing(text, f=formula_text(terms))
+    return Alternative("F free to leave its selectivity", "the selectivity", remedy, refit, True)
 
 
 def _with_longer_mixing(fit: Fitted) -> Iterator[Alternative]:

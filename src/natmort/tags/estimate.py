@@ -80,7 +80,16 @@ class TagFit:
         """
         penalised = len(self.fit.problem.penalty.rows) > 0
         count = self.fit.effective_parameters if penalised else len(self.fit.parameters)
-        return count + len(VARIANCES) * bool(self.effects) + self.effects_cost
+        return count - self._idle_losses + len(VARIANCES) * bool(self.effects) + self.effects_cost
+
+    @property
+    def _idle_losses(self) -> float:
+        """What the pieces of a loss at tagging that are held at zero add to that count."""
+        if self.model.loss is None:
+            return 0.0
+        fit, own = self.fit, self.fit.problem.blocks.place(self.model.loss.block.name)
+        lost = np.sum(fit.expected_covariance[0] * fit.problem.penalty.information, axis=1)
+        return float((1 - lost[own]) @ fit.optimum.at_bound[own])
 
     @property
     def effects_cost(self) -> float:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from natmort.data.steps import date_span
 from natmort.inference.result import Table
+from natmort.inference.rules import judge
 from natmort.tags.findings import overview, tables
 from natmort.tags.findings.curves import along_curve, curve_points
 from natmort.tags.findings.quantities import (
@@ -23,6 +24,7 @@ from natmort.tags.findings.uncertainty import from_curvature
 from natmort.tags.fitted import Fitted
 from natmort.tags.mixing import MixingChoice
 from natmort.tags.planning.formulas import CURVE
+from natmort.tags.rules import returns
 
 _CURVES = {
     F_BY_TIME: "F through time",
@@ -90,11 +92,14 @@ def _other_form(fit: Fitted) -> dict[str, Table]:
     else:
         return {}
     terms = tuple(tuple(new if name == old else name for name in term) for term in plan.formulas.m)
-    other = fit.refit_m(replace(plan, formulas=replace(plan.formulas, m=terms)))
-    m = [row for row in other.rates if row.name == "M"]
+    # Its intervals are only for a figure, so they take no refits.
+    settings = plan.settings.changed(intervals="jackknife")
+    other = fit.refit_m(replace(plan, formulas=replace(plan.formulas, m=terms), settings=settings))
     if not other.converged:
         return {}
-    return {key: Table(title, tables.m_rows(m, from_curvature(other.found, m)))}
+    rows = tables.all_rows(other.quantities, other.uncertainty)[0]
+    judge(other, returns.RULES).mark_rows(rows)
+    return {key: Table(title, tables.rows_in(rows, other.is_m))}
 
 
 def _tags_alone(fit: Fitted) -> dict[str, Table]:

@@ -42,7 +42,10 @@ def describe_m(rows: pd.DataFrame, labels: list[str], *, exact_reporting: bool =
         text = f"M is highest at {said(high)}, and lowest at {said(low)}{end}."
     else:
         text = f"M is {said(high)}, and {said(low)}{end}."
-    for which, kind in ((~best & ~marked, "beyond what the tags show"), (~best & marked, "marked")):
+    for which, kind in (
+        (~best & ~marked, "mostly from an assumed shape or a prior"),
+        (~best & marked, "marked"),
+    ):
         others = np.sort(estimates[which])
         span = " to ".join(dict.fromkeys(f"{own:.3g}" for own in [*others[:1], *others[-1:]]))
         if len(others) > 1:

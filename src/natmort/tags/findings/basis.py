@@ -35,16 +35,11 @@ def bases(found: TagFit, quantities: list[Quantity], sure: Uncertainty) -> np.nd
 
 
 def is_untagged(plan: Plan, row: Quantity) -> bool:
-    """Whether it is of fish beyond the releases, where no releases of two sizes can be compared.
-
-    A known selectivity lets the returns speak for as far as they reach.
-    """
+    """Whether it is of fish beyond the releases, where no releases of two sizes can be compared."""
     axis = "length" if "length" in row.columns else "age"
     if axis not in plan.knots or axis not in row.columns:
         return False
     low, high = plan.knots[axis].tagged
-    if plan.inputs.selectivity:
-        high = plan.covered[axis][1]
     if axis == "length" and not plan.formulas.m_is_smooth:
         # A class has releases if any part of it has.
         return bool(row.columns.get("size_from", 0.0) >= high)

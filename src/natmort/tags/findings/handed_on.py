@@ -17,6 +17,7 @@ from natmort.tags.findings.quantities import (
 )
 from natmort.tags.findings.tables import all_rows
 from natmort.tags.findings.uncertainty import Uncertainty
+from natmort.tags.planning.formulas import CURVE
 
 _CLASS_COLUMNS = {"length": ["size_class", "size_from", "size_to"], "age": ["age_class", "age_to"]}
 
@@ -47,6 +48,9 @@ def mortality_from(
     if plan.inputs.prior and plan.spreads_prior:
         # The prior speaks for the largest fish.
         covered["length"] = (covered["length"][0], plan.inputs.curve.linf)
+    elif plan.formulas.uses(CURVE) and not (plan.inputs.prior or plan.inputs.selectivity):
+        # With F free, the returns of larger fish say nothing of their M.
+        covered["length"] = (covered["length"][0], plan.knots["length"].tagged[1])
     shape = "curve" if rate.walk else "power" if rate.is_smooth else "steps"
     return Mortality.from_estimates(
         rows.assign(flag=flags, basis=bases)[own],

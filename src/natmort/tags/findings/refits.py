@@ -48,6 +48,9 @@ def bootstrap(found: TagFit, quantities: list[Quantity], around: Uncertainty) ->
         return replace(around, failures=failures)
     draws = np.array([outcome.value for outcome in outcomes if not outcome.error])
     stretch = quantile_95(around.degrees_of_freedom) / Z95
+    if found.model.loss:
+        # A loss cannot be drawn below zero, which pulls most replicates' M down.
+        draws += around.value - np.median(draws, axis=0)
     low, high = np.quantile(draws, [0.025, 0.975], axis=0)
     return replace(
         around,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from natmort.errors import InputError
 from natmort.tags.findings.quantities import (
     Quantity,
     distinct_contexts,
@@ -17,6 +18,7 @@ from natmort.tags.prediction.rates import Places, Rate
 
 # Where maturity is not known, a prior on adult M is put at this share of L∞.
 ADULT_SHARE = 0.75
+_LONGEST_ADULT = 1.5
 
 
 def rate_quantities(model: TagModel, parameters: np.ndarray) -> list[Quantity]:
@@ -40,6 +42,11 @@ def adult_m(model: TagModel, size: int) -> Quantity:
     sizes, ages, length = plan.stages.sizes, plan.stages.ages, plan.settings.adult_length
     if rate.two_stage is not None:
         return _averaged(rate, "M_adult", size, part=1, with_offset=False)
+    if length and plan.inputs.growth and length > _LONGEST_ADULT * plan.inputs.curve.linf:
+        raise InputError(
+            f"--adult-length {length:g} is far above L∞, which is {plan.inputs.curve.linf:.4g} cm; "
+            "give it in cm"
+        )
     if plan.spreads_prior:
         return _over_mature_sizes(rate, size)
     years = float(ages.middles[-1])

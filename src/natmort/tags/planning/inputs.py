@@ -189,6 +189,11 @@ def read_inputs(
     if prior and growth and not staged:
         given = prior.life.get("maturity") if settings.maturity is None else settings.maturity
         maturity = None if given is None else read_maturity(given, growth.curve, reading)
+    if maturity and growth and maturity.at(1.1 * growth.curve.linf) < 0.5:
+        raise InputError(
+            f"--maturity: under half of the fish would ever mature, as L∞ is "
+            f"{growth.curve.linf:.4g} cm; give both curves in cm"
+        )
     movement = None if settings.movement is None else read_movement(settings.movement)
     if movement and movement.has_effort and settings.effort is not None:
         raise InputError(

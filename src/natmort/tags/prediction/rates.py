@@ -147,7 +147,8 @@ class Rate:
         if self.walk and self.name == "M":
             penalties |= self.walk.penalties_of_m(self.design, freed=self.plan.freed)
         elif self.walk:
-            penalties[SELECTIVITY_PENALTY] = self.walk.rows_of_f(self.design)
+            by_class = bool({"size", "age"} & set(names_in(self.plan.formulas.m)))
+            penalties[SELECTIVITY_PENALTY] = self.walk.rows_of_f(self.design, m_by_class=by_class)
         return Block(self.name, *self._bounds(), penalties)
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:

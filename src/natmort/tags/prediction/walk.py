@@ -23,6 +23,8 @@ M_WALK_FREED = 2.5
 # F's slope walks too, so that a fall may go on. At the median release it has this share of the
 # variance that one unit adds.
 _SLOPE_WALK, _FIRST_SLOPE = 6.0, 0.2
+# A class's M has no shape to hold it, and would take up any fall of F that this walk resisted.
+_SLOPE_WALK_BY_CLASS = 20.0
 # A place lies between an even knot and an odd one, so two effects give each its two weights.
 _KNOTS = ("even knot", "odd knot")
 
@@ -70,10 +72,11 @@ class Walk:
         is_beyond = np.resize(is_beyond, len(rows))
         return {WITHIN: rows[~is_beyond], BEYOND: rows[is_beyond]}
 
-    def rows_of_f(self, design: Design) -> np.ndarray:
+    def rows_of_f(self, design: Design, *, m_by_class: bool) -> np.ndarray:
         middles, widths = self._pieces()
         shared = np.minimum.outer(abs(middles), abs(middles)) * (np.outer(middles, middles) > 0)
-        of_slope = _SLOPE_WALK**2 * (_FIRST_SLOPE + shared) * np.outer(widths, widths)
+        sd = _SLOPE_WALK_BY_CLASS if m_by_class else _SLOPE_WALK
+        of_slope = sd**2 * (_FIRST_SLOPE + shared) * np.outer(widths, widths)
         walk = np.diag(F_WALK**2 * widths)
         return self._rows(design, walk + of_slope, walk)
 

@@ -13,7 +13,7 @@ from natmort.tags.fitted import Fitted
 AS_FITTED = "as fitted"
 # A move is clear beyond this many times the distance from M to the limit on that side.
 _CLEARLY = 1.5
-# A refit to fewer returns moves by chance too. A clear move is beyond so many sds of that.
+# A refit that knows less moves by chance too. A clear move is beyond so many sds of that.
 _BY_CHANCE = 2.5
 # Two steps give M and F, and leave nothing to test them with.
 _FEWEST_MIXED_STEPS = 3
@@ -61,7 +61,7 @@ def sensitivity_of(fit: Fitted) -> Sensitivity:
         log_m, own_variance = _log_m(alternative.fit, labels)
         move = np.exp(log_m) - fitted
         outside = (move > _CLEARLY * (upper - fitted)) | (move < _CLEARLY * (lower - fitted))
-        if alternative.drops_returns:
+        if alternative.knows_less:
             added = np.maximum(own_variance - variance, 0) * np.maximum(inflation, 1)
             outside &= np.abs(log_m - sure.value[is_m]) > _BY_CHANCE * np.sqrt(added)
         moves.append(Move(alternative, np.exp(log_m), outside & (alternative.remedy is not None)))

@@ -75,6 +75,9 @@ def _with_their_classes(fit: Fitted, rows: np.ndarray) -> np.ndarray:
 
 def _freer(fit: Fitted) -> Remedy:
     names, terms = fit.model.m.names, fit.plan.formulas.m
+    if fit.plan.inputs.selectivity and CURVE not in fit.model.f.names:
+        text = "The selectivity may be what is wrong. Let F depart from it, with {}."
+        return changing(text, f=formula_text([*fit.model.f.terms, (CURVE,)]))
     freer = "size" if CURVE in names else CURVE
     formula = formula_text([tuple(freer if x in SMOOTH else x for x in term) for term in terms])
     if CURVE in names:
