@@ -39,7 +39,7 @@ def test_help_shows_about_a_dozen_options_and_counts_the_rest(cli, name):
     assert set(re.findall("--[a-z-]+", example)) <= shown
     rest = len(options) - len(shown)
     assert (f"For {rest} more options" in listing) == (rest > 0)
-    assert (f"natmort {name} --help-all" in listing) == (rest > 0 or bool(COMMANDS[name].rules))
+    assert f"natmort {name} --help-all" in listing
 
 
 def test_only_help_all_lists_the_checks(cli):

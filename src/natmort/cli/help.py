@@ -61,7 +61,7 @@ class CommandHelp(TyperCommand):
         if self.name not in COMMANDS:
             return
         if not ctx.meta.get(_SHOW_ALL):
-            more = f"{left_out} more options and the checks" if left_out else "the checks"
+            more = f"{left_out} more options, and any checks" if left_out else "any checks"
             formatter.write_paragraph()
             formatter.write_text(f"For {more}: natmort {self.name} --help-all")
         elif checks := listed_checks(self.name):
