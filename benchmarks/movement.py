@@ -89,7 +89,7 @@ def row(name: str, fits: pd.DataFrame, lost: int) -> str:
         cells.append(f"{np.sqrt(np.mean(own['error'] ** 2)):.3f}; {worst:.2f}; {covered:.0%}")
     cells.append(f"{studies['diffusion'].median():.2f}; {studies['diffusion_covered'].mean():.0%}")
     notes = studies["noted"].str.get_dummies(", ").mean()
-    cells.append(", ".join(f"{rule} {share:.0%}" for rule, share in notes.items()))
+    cells.append(", ".join(f"{rule} {share:.0%}" for rule, share in notes.items() if rule))
     cells.append(f"{studies['cautioned'].mean():.0%}")
     cells.append(str(lost + (~fits.groupby("replicate")["converged"].all()).sum()))
     return f"| {' | '.join(cells)} |"
