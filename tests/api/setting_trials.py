@@ -55,7 +55,7 @@ VALUES = {
     "drift": "50,0", "home_range": 100, "diffusion_power": 1,
 }  # fmt: skip
 _KNOWN_F = {"selectivity": "logistic:l50=45,slope=0.3"}
-_OF_TRIALS = {"replicates": 3, "movement": "whole", **_KNOWN_F}
+_OF_TRIALS = {"replicates": 3, "movement": "whole", "event_effects": True, **_KNOWN_F}
 OWN_VALUES = {
     "cohort": {"m": "lorenzen", "by": "year"},
     "simulate": {"m": "2", "f": "0.3", "split": 2008, "classes": "40,50,60,70"},
@@ -73,15 +73,19 @@ OWN_VALUES = {
     },
     "impact": {"results": 0.7, "f": "0.5", "where": "sex=male", "column": "m=weight"},
 }
+# These steer a choice, and only `fit` shows the candidates. The others show the choice alone, which
+# these few fish leave the same, so there the setting is only held to be taken with no warning.
+STEER_A_CHOICE = ("mixing_test", "max_mixing")
 # A command has these from a group of settings that it shares, and can only refuse them or warn.
 _OF_SS3 = {"model_year_months", "model_start"}
 NEVER = {
-    "compare": {"profile"},
+    "compare": {"profile", "hooking_mortality", "hooking_mortality_se"},
+    "validate": {"sex_codes"},
     "growth": _OF_SS3,
     "shedding": _OF_SS3,
     "conditions": _OF_SS3,
     "movement": {"length_unit"},
-    "power": {"log_intervals"},
+    "power": {"log_intervals", "sex_codes"},
 }
 
 
@@ -235,7 +239,9 @@ def _of_one_command(command, files):
             "length_at_age": by_size | {"growth": "80.3,0.848"},
             "age_unit": {source: files["other_m"]},
             "smallest_fish": by_size,
-            "growth_se": by_size | {"growth": GROWTH},
+            "growth_se": by_size
+            | {"growth": GROWTH}
+            | ({"ages": "0:4:1", "form": "vector"} if command == "export" else {}),
             "years": {"to": "sam", "ages": "1:3:1", "years": "2001-2003"},
             "model_year_months": dict.fromkeys(LIFE if command == "impact" else ())
             | {"assessment": files["assessment"]},
@@ -320,8 +326,12 @@ def _of_one_command(command, files):
             "like": {"releases": None, "events": None},
         }
     if command in ("validate", "power"):
+        by_age = _BY_AGE | {"truth": {"m": 1, "f": 1, "growth": GROWTH}}
         return {
             "resample": {"intervals": "bootstrap", "bootstrap_replicates": 20},
+            "length_at_age": by_age | {"growth": "80.3,0.848"},
+            "age_unit": by_age | {"growth": _LENGTHS_AT_AGE},
+            "age_classes": by_age,
             "movement": {"truth": ["ocean=moving", "release_years=1", "return_years=1"]},
         }
     return {}
@@ -388,6 +398,7 @@ def _for_reading(command, name, files):
         more |= {
             "fit": _BY_AGE | {"m": 1, "growth": None},
             "simulate": {"m": "1", "f": "1"},
+            "compare": {"m": "year"},
             "reporting": {"catch": catch},
             "movement": {"assessment": files["movement assessment"]},
             "cohort": {"by": "year"},
