@@ -125,6 +125,7 @@ def make_files(folder):
         ),
         "effort": years.assign(effort=years["year"] - 2000),
         "movement": natmort.movement(fish),
+        "lorenzen fit": natmort.fit(fish, growth=GROWTH, reporting=0.58, m="lorenzen", f=1),
         "catch": years.merge(pd.DataFrame({"fishery": ["net", "line"], "catch": 5}), how="cross"),
         "corrections": natmort.conditions(fish, draws=20),
         "prior": natmort.prior(max_age=5),
@@ -239,9 +240,7 @@ def _of_one_command(command, files):
             "length_at_age": by_size | {"growth": "80.3,0.848"},
             "age_unit": {source: files["other_m"]},
             "smallest_fish": by_size,
-            "growth_se": by_size
-            | {"growth": GROWTH}
-            | ({"ages": "0:4:1", "form": "vector"} if command == "export" else {}),
+            "growth_se": {source: files["lorenzen fit"], "growth": GROWTH},
             "years": {"to": "sam", "ages": "1:3:1", "years": "2001-2003"},
             "model_year_months": dict.fromkeys(LIFE if command == "impact" else ())
             | {"assessment": files["assessment"]},
