@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -40,7 +41,10 @@ def folders(tmp_path_factory):
     root = tmp_path_factory.mktemp("reports")
     fish = natmort.simulate(releases=20000, events=16, programmes=AWKWARD).tables["fish"].frame
     given = {"classes": [41, 51, 61], "growth": "80.3,0.848", "reporting": 0.58}
-    natmort.fit(fish, **given, m="size+programme", out=root / "fit")
+    fit = natmort.fit(fish, **given, m="size+programme")
+    # These fish are sound, and fail no check of their own.
+    doubt = natmort.Check("a doubt", False, "The tags look odd.", "Look at them again.")
+    replace(fit, checks=(*fit.checks, doubt)).save(root / "fit")
     natmort.fit(fish, **given, title="Simulated skipjack", out=root / "plain")
     (root / "study.toml").write_text(STUDY)
     natmort.run(root / "study.toml", out=root / "study")
