@@ -44,7 +44,7 @@ def test_a_fit_saves_what_it_prints(tags, cli, tmp_path):
 
 def test_resolved_settings_repeat_the_fit(tags):
     first = natmort.fit(tags, growth=[80.3, 0.848], reporting=0.58)
-    assert any("--classes" in note for note in first.notes)
+    assert (first.settings["m"], first.settings["f"]) == ("curve", "curve+time")
     pd.testing.assert_frame_equal(natmort.fit(**first.settings).estimates, first.estimates)
 
 

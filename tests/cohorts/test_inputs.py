@@ -48,7 +48,8 @@ def test_real_striped_bass_by_sex(shared, failed):
     left_out = result.tables["left-out"].frame.query("table == 'releases'")
     assert result.released + len(left_out) == 326_171
     assert set(result.estimates["sex"].dropna()) == {"female", "male", "both"}
-    assert "ages" in failed(result)
+    # A quarter of the fish have no age.
+    assert "rows left out" in failed(result)
 
 
 def test_the_albacore_sex_ratio_is_read_as_it_is(shared, small):

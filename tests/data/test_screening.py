@@ -277,8 +277,7 @@ def test_other_commands_screen_too(clean, command):
     events_times(0.1)(fish, 0.1, np.random.default_rng(1))
     cohort = {"growth": "80.3,0.848,0", "reporting": 0.58, "breaks": [1, 1.5, 2]}
     result = getattr(natmort, command)(fish, **cohort if command == "cohort" else {})
-    # A growth study reads no events.
-    assert ("odd lengths" if command == "growth" else "events in another unit") in failures(result)
+    assert "events in another unit" in failures(result)
 
 
 def test_a_curve_is_in_cm_whatever_the_tables_unit(read, clean):

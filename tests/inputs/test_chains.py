@@ -90,8 +90,10 @@ def test_reporting_by_reward(command):
 @pytest.mark.parametrize("by", ["", "tag_type", "programme"])
 def test_shedding(command, by):
     result = doubted(natmort.shedding(fish(), by=by))
+    # The types of tag shed so differently that the study parts them unasked.
+    by = by or "tag_type"
     typed = {
-        name: dict(zip(rows[by].fillna("") if by else [""], rows["estimate"], strict=True))
+        name: dict(zip(rows[by].fillna(""), rows["estimate"], strict=True))
         for name, rows in result.estimates.groupby("quantity")
     }
     assert_same(fit(command, shedding=result), fit(command, **typed))
@@ -170,7 +172,7 @@ def test_another_studys_m_brings_its_checks_and_is_known_for_the_same_fish(produ
     result = fit("cohort", other_m=doubted(m_from(producer)))
     said = " ".join(check.message for check in result.checks if not check.passed)
     assert DOUBT.message in said
-    assert "same tag file" in said
+    assert "fitted to this tag file too" in said
 
 
 def test_a_saved_result_gives_what_it_gave_in_memory(tmp_path):

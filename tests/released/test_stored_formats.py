@@ -29,6 +29,8 @@ SAVED = [
 # In standard errors. The release of format 2 stopped a fit with event effects when it was within
 # 0.002 of its optimum, so what it saved is no nearer than that.
 SOLVER_SLACK = 0.005
+# As a share. An error comes from the curvature at the solver's last step, which is less exact.
+LIMIT_SLACK = 1e-3
 
 
 def in_each_release(*names):
@@ -67,7 +69,7 @@ def has_event_effects(result):
     return "event-effects" in result.tables or (of_many and not is_first)
 
 
-def assert_repeats(again, stored, interval_tolerance=1e-4):
+def assert_repeats(again, stored, interval_tolerance=LIMIT_SLACK):
     """A later release may add rows, such as a fit's survival, and may drop or change none."""
     factors = ["quantity", *factor_columns(stored.estimates)]
     # What a simulation scores is a result, and names no row.
@@ -117,13 +119,33 @@ def test_a_stored_result_is_saved_again_with_its_figures(project, name, tmp_path
     assert again.estimates["estimate"].equals(natmort.load(project / name).estimates["estimate"])
 
 
-@pytest.mark.parametrize("name", [name for name in SAVED if name not in in_each_release("example")])
+OF_DRAWS = ("format-2/fit-bootstrap", "format-2/validate-like")
+
+
+@pytest.mark.parametrize("name", sorted({*SAVED} - {*OF_DRAWS, *in_each_release("example")}))
 def test_a_stored_study_gives_its_stored_estimates(project, repeated, name):
-    """All but the example, which shows today's defaults."""
+    """The example shows today's defaults, and is left out."""
     # Draws of M are spread evenly, but not in the order that they were.
-    tolerance = 0.03 if name == "format-1/impact" else 1e-4
+    tolerance = 0.03 if name == "format-1/impact" else LIMIT_SLACK
     assert_repeats(repeated(name), natmort.load(project / name), tolerance)
     assert not any("no effect" in note for note in repeated(name).notes)
+
+
+def test_a_stored_bootstrap_repeats_as_nearly_as_its_replicates_are_solved(project, repeated):
+    """A replicate stops within a few hundredths of an error of its optimum."""
+    name = "format-2/fit-bootstrap"
+    old, new = (own.estimates.iloc[0] for own in (natmort.load(project / name), repeated(name)))
+    assert new["estimate"] == pytest.approx(old["estimate"], abs=SOLVER_SLACK * old["se"])
+    for limit in ("lower", "upper"):
+        assert new[limit] == pytest.approx(old[limit], abs=0.05 * old["se"])
+
+
+def test_a_stored_validation_of_a_design_has_the_same_truth(project, repeated):
+    """Its fish follow the fit to the last digit, so one fate that differs changes every draw."""
+    name = "format-2/validate-like"
+    old, new = (own.estimates for own in (natmort.load(project / name), repeated(name)))
+    assert new["truth"].tolist() == pytest.approx(old["truth"].tolist(), rel=1e-3)
+    assert (abs(new["estimate"] - old["estimate"]) < 2 * np.hypot(old["se"], new["se"])).all()
 
 
 def test_a_study_written_by_hand_keeps_the_defaults_of_its_release(project, repeated):

@@ -188,8 +188,8 @@ def _of_fit(settings: ImpactSettings, growth: GrowthCurve, where: Where) -> Fish
         first, *others = f.scenarios(where, lambda: growth)
         if others:
             raise InputError(
-                f"{f.name} has an F for each of several groups; choose one with --where, or give "
-                "--selectivity"
+                f"{f.name} has an F for each of several groups or times, and no one F by size; "
+                "give --selectivity and --f"
             )
 
         def at(curve: GrowthCurve, ages: np.ndarray, f: Mortality = f) -> np.ndarray:

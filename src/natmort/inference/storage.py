@@ -146,6 +146,8 @@ def load(folder: str | Path, *, bulky: bool = True) -> Result:
     """A saved result, from its folder or its `result.json`, with or without its bulky tables."""
     path = Path(folder) / "result.json" if _is_folder(folder) else Path(folder)
     remedy = "give a folder that natmort wrote with --out"
+    if (inner := path.parent / "results" / path.name).is_file():
+        remedy = f"the result seems to be in {inner.parent}"
     try:
         document = json.loads(ledger.read_bytes(path))
     except OSError as error:

@@ -16,6 +16,8 @@ from natmort.inputs.mortality_sources import COMMANDS, mortality_of
 from natmort.inputs.origin import Origin
 from natmort.inputs.schedules import Schedule
 
+_MOST_OF_LINF = 3
+
 
 def predict_m(result: Result, length: Any = None, age: Any = None) -> pd.DataFrame:
     if result.command not in COMMANDS:
@@ -26,6 +28,8 @@ def predict_m(result: Result, length: Any = None, age: Any = None) -> pd.DataFra
         raise InputError("predict: give length in cm or age in years, as in length=[40, 60]")
     axis = "age" if length is None else "length"
     places, mortality = _places(age if length is None else length, axis), mortality_of(result)
+    if axis == "length" and "growth" in mortality.life:
+        _check_lengths(places, _growth(mortality).linf)
     if mortality.shape != "prior" and mortality.axis in (axis, None):
         curves, along = mortality.curves(), places
     else:
@@ -67,6 +71,14 @@ def _places(given: Any, axis: str) -> np.ndarray:
         wanted = "cm above 0" if axis == "length" else "years from 0"
         raise InputError(f"predict: cannot use {axis}={given!r}; give numbers of {wanted}")
     return places
+
+
+def _check_lengths(lengths: np.ndarray, linf: float) -> None:
+    if lengths.max() > _MOST_OF_LINF * linf:
+        raise InputError(
+            f"predict: no fish is {lengths.max():g} cm long, since L∞ is {linf:.4g} cm; give "
+            "lengths in cm"
+        )
 
 
 def _by_age(mortality: Mortality) -> list[tuple[dict[str, str], Schedule]]:

@@ -60,7 +60,8 @@ def _shown_default(field: FieldInfo) -> str | None:
 
 def given_values(settings: Settings, borrowed: type[Settings]) -> dict[str, Any]:
     """Those of the borrowed settings that were given."""
-    values = {name: getattr(settings, name) for name in borrowed.model_fields if name != "out"}
+    names = [name for name in borrowed.model_fields if name not in Settings.model_fields]
+    values = {name: getattr(settings, name) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
 

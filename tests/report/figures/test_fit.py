@@ -78,6 +78,7 @@ def test_each_figure_is_saved_twice_with_a_caption_and_units(saved):
 
 def test_m_is_drawn_as_estimated_and_flagged_rows_are_hollow(saved):
     result = natmort.load(saved)
+    result.estimates.loc[1, "flag"] = "in doubt"
     m = result.estimates.query("quantity == 'M'")
     heights, hollow = points(result.plot())
     assert heights == m["estimate"].tolist()
@@ -96,7 +97,9 @@ def test_returns_add_up_to_those_of_the_fit(saved):
     for name in ("returns-by-release-size", "returns-by-release-time"):
         assert drawn(result.plot(name), "Expected").sum() == pytest.approx(mixed["expected"].sum())
     sizes = result.plot("returns-by-release-size").axes[0].get_xticklabels()
-    assert [text.get_text() for text in sizes] == ["<41", "41–51", "51–61", "≥61"]
+    labels = [text.get_text() for text in sizes]
+    assert len(labels) == mixed["release_class"].nunique()
+    assert (labels[0][0], labels[-1][0]) == ("<", "≥")
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import natmort
 from natmort.inputs.earlier_checks import failed_input
 from natmort.tags.rules import (
     intervals,
+    lost_tags,
     optimum,
     priors,
     ranking,
@@ -130,6 +131,21 @@ def with_rewards():
     return tags.assign(recapture_date=tags["recapture_date"].where(kept))
 
 
+def shedding_tags():
+    """Half have two tags, and each tag is shed at 0.3 a year."""
+    rng, tags = np.random.default_rng(1), fish(12_000)
+    years = (tags["recapture_date"] - tags["release_date"]).dt.days.fillna(0) / 365.25
+    put_on = 1 + np.arange(len(tags)) // 12 % 2
+    left = pd.Series(rng.binomial(put_on, np.exp(-0.3 * years)))
+    back = tags["recapture_date"].where(left > 0)
+    counts = {"tags_released": put_on, "tags_returned": left.where(back.notna())}
+    return tags.assign(recapture_date=back, **counts)
+
+
+def outgrowing():
+    return fish(12_000, m=0.2, f=lambda length, years: F * (length < 80), lengths=(48, 52))
+
+
 def with_some_fates():
     known = fish()["recapture_date"].notna() & (fish().index % 2 == 0)
     return fish().assign(fate=np.where(known, "harvested", None))
@@ -190,6 +206,8 @@ CASES = {
     of_settings.fates: case(with_some_fates),
     rewards.rewards: case(with_rewards),
     sizes.level_f: case(lambda: fish(12_000, f=dome), **BY_SIZE | {"f": "size"}, classes=[45, 60]),
+    lost_tags.lost_tags: case(shedding_tags),
+    sizes.size_limit: case(outgrowing, 0.2, follow="auto"),
     sizes.adult_m: case(**BY_SIZE),
     shape.shape: case(
         lambda: fish(40_000, m=trough, lengths=(25, 90)), in_trough, **BY_SIZE | {"m": "lorenzen"}

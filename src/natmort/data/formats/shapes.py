@@ -41,8 +41,11 @@ _ESSENTIAL = {
     *_RECAPTURED,
 }
 _BARE_DATES = {
-    "release_date": ("released", "tagged", "release", "marked"),
-    "recapture_date": ("recaptured", "returned", "recovered", "recapture", "recap", "return"),
+    "release_date": ("released", "tagged", "release", "marked", "daytagged", "dayreleased"),
+    "recapture_date": (
+        *("recaptured", "returned", "recovered", "recapture", "recap", "return"),
+        *("dayrecaptured", "dayreturned", "dayrecovered", "daycaught"),
+    ),
 }
 _MOST_IGNORED = 0.05
 _BY_LIBERTY = "name days_at_liberty or years_at_liberty"

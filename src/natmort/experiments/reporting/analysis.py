@@ -55,7 +55,7 @@ def _method_of_table(settings: ReportingSettings) -> str:
         "seeded if these tags were seeded into catches"
     )
     if settings.returns is not None:
-        raise InputError(f"the kind of study is not clear from two tables; {choice}")
+        raise InputError(f"natmort cannot tell which kind of study this is; {choice}")
     sought = ("catch", *_OF_LIVE_FISH, *_OF_REWARD_STUDY)
     named = [f"{name}={header}" for name, header in split_pairs(settings.column) if name in sought]
     columns = [replace(STANDARD[name], kind="text", lenient=True) for name in sought]

@@ -17,6 +17,7 @@ from natmort.inputs.movement import has_places
 from natmort.tags.fitted import Fitted
 from natmort.tags.left_out.terms import REAL
 from natmort.tags.planning.effects import obstacle_to_effects
+from natmort.tags.planning.formulas import CURVES
 from natmort.tags.planning.plan import FEWEST_EVENTS
 from natmort.tags.rules.settings import USE_PLACES
 
@@ -110,12 +111,18 @@ def left_out_terms(seen: Fitted) -> Finding | None:
             return caution(f"{said} M takes that up.", remedy, rows=seen.resting_on(rows))
         moves = sure.slopes @ own.tried.move
         worst = int(np.argmax(np.where(rows, np.abs(moves) / np.maximum(sure.errors, 1e-12), 0)))
-        way = "high" if moves[worst] < 0 else "low"
-        return caution(
-            f"{said} {seen.labels[worst]} takes that up, and is likely to be too {way}.",
-            changing(f=formula_text((*formula, own.term))),
-            rows=seen.resting_on(rows),
+        said = (
+            f"{said} {seen.labels[worst]} takes that up, and may be wrong by more than its error."
         )
+        remedy = changing(f=formula_text((*formula, own.term)))
+        if seen.plan.inputs.selectivity and set(own.term) & set(CURVES):
+            # A free curve cannot follow a limit that moved, and would hide it.
+            remedy = Remedy(
+                "The fish do not follow --selectivity. If the size limit changed, give a table "
+                f"with a row for each year. Otherwise: {remedy.text}",
+                remedy.change,
+            )
+        return caution(said, remedy, rows=seen.resting_on(rows))
     real = [own.by for own in seen.left_out if own.tried.p_value < REAL]
     if real:
         return passed(f"The returns differ {listing(real)}, but too little to move M much.")

@@ -12,6 +12,7 @@ from natmort.tags.rules import (
     first_year,
     fishing,
     intervals,
+    lost_tags,
     optimum,
     priors,
     rests_on,
@@ -33,6 +34,7 @@ _ON_THE_FIT = tuple(
         fishing,
         first_year,
         rewards,
+        lost_tags,
         priors,
     )
 )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from natmort.biology.classes import weighted_quantile
 from natmort.inference.formula import formula_text
 from natmort.inference.rules import Finding, Remedy, Rulebook, caution, changing, note, passed
 from natmort.inputs.level_f import FULL_GROWN_SHARE, level_from
@@ -11,6 +12,8 @@ from natmort.tags.fitted import Fitted
 from natmort.tags.planning.formulas import AGE_CURVE, CURVE
 
 RULES = Rulebook[Fitted]()
+# Nearly all fish are of one size if the large ones are under this many times the small.
+_ONE_SIZE = 1.25
 _UNITS = {"length": "cm", "age": "years"}
 
 
@@ -51,6 +54,31 @@ def _free_f(fit: Fitted, by: str) -> Remedy:
         dropped = changing(f"{remedy.text} Drop {{}}.", **dict.fromkeys(of_classes))
         return Remedy(dropped.text, {**remedy.change, **dropped.change})
     return remedy
+
+
+@RULES.rule(
+    "size limit",
+    "returns stop at once, and the fish were all tagged at about one size",
+    mark="may be too high",
+)
+def size_limit(fit: Fitted) -> Finding | None:
+    """Fish of one size all reach a limit at one time, which looks like a table that was cut."""
+    plan, releases = fit.plan, fit.plan.records.releases
+    years = plan.records.years_complete
+    if years is None or "length" not in releases:
+        return None
+    measured = releases.dropna(subset="length")
+    lengths, counts = measured["length"].to_numpy(float), measured["count"].to_numpy(float)
+    small, large = (weighted_quantile(lengths, counts, share) for share in (0.1, 0.9))
+    if plan.inputs.selectivity or plan.settings.follow != "auto" or large > _ONE_SIZE * small:
+        return passed("Nothing says that a size limit ended the returns.")
+    return caution(
+        f"Most fish were tagged at {small:.3g} to {large:.3g} cm, and returns stop at once after "
+        f"{years:.3g} years. If they all outgrew a size limit then, M is much too high.",
+        "Give the limit, as in --selectivity slot:min=45,max=60. If the table was cut at that time "
+        f"instead, say so with --follow {plan.timing.steps}.",
+        rows=fit.resting_on(fit.is_m),
+    )
 
 
 @RULES.rule("adult M", "a note: adults are larger than the fish tagged, and there is no prior")
