@@ -20,6 +20,8 @@ from natmort.simulation.trials.settings import ValidateSettings
 from natmort.simulation.trials.trial import make_trial
 from natmort.simulation.trials.validate import span, summarise
 
+# The test ocean's M and F go by class. `size_curves.py` scores the curves.
+BY_CLASS = {"defaults": 2}
 CHANGE = {"m": "size+period", "split": 2009}
 # The paper chose its mixing period by AIC, and then compared models at that period.
 PUBLISHED = {"preset": "peatman-2022", "mixing": "3m"}
@@ -64,8 +66,8 @@ class Study:
 @cache
 def validated(row: str, study: Study) -> natmort.Result:
     if row != "tags and prior":
-        return natmort.validate(**ROWS[row], **vars(study))
-    settings = ValidateSettings.parse(ROWS["tags alone"] | vars(study))
+        return natmort.validate(**BY_CLASS | ROWS[row], **vars(study))
+    settings = ValidateSettings.parse(BY_CLASS | ROWS["tags alone"] | vars(study))
     trial = make_trial(settings)
     return summarise(trial, run_many(with_prior, trial, study.replicates, settings, row))
 

@@ -331,6 +331,7 @@ def _of_one_command(command, files):
             "length_at_age": by_age | {"growth": "80.3,0.848"},
             "age_unit": by_age | {"growth": _LENGTHS_AT_AGE},
             "age_classes": by_age,
+            **_each(("female_growth", "male_growth"), _BY_SEX | {"truth": {"sexed": True}}),
             "movement": {"truth": ["ocean=moving", "release_years=1", "return_years=1"]},
         }
     return {}

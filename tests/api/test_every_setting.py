@@ -79,6 +79,8 @@ def reason_for_no_effect(command, name, base, files, seen):
     warnings = [note for note in notes if note.startswith(f"{flag_name(name)} has no effect")]
     if name == "defaults" and after == seen[key]:
         return "this run leaves nothing to a default that has changed"
+    if name == "smooth" and command in ("validate", "power") and after == seen[key]:
+        return "it rules out event effects, which these few replicates did not choose"
     if name in TRIALS["STEER_A_CHOICE"] and command != "fit" and base.get("mixing") == "auto":
         return warnings[0] if warnings else None
     assert warnings or after != seen[key], "ignored in silence"

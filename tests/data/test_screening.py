@@ -11,7 +11,7 @@ from natmort.biology.growth import VonBertalanffy
 from natmort.data.screening.growth import check_growth
 
 FIT = {"growth": "80.3,0.848", "reporting": 0.58, "classes": [50], "f": "size"}
-FIT |= {"substeps": 1, "intervals": "hessian"}
+FIT |= {"substeps": 1, "intervals": "hessian", "event_effects": False}
 SCREENING = {
     "rows left out", "length codes", "length unit", "events in another unit", "odd lengths",
     "latest return", "long times at liberty", "events with no return", "length units",

@@ -90,7 +90,7 @@ def test_reporting_by_reward(command):
 @pytest.mark.parametrize("by", ["", "tag_type", "programme"])
 def test_shedding(command, by):
     result = doubted(natmort.shedding(fish(), by=by))
-    # The types of tag shed so differently that the study parts them unasked.
+    # The types of tag shed so differently that the study parts them by itself.
     by = by or "tag_type"
     typed = {
         name: dict(zip(rows[by].fillna(""), rows["estimate"], strict=True))

@@ -191,7 +191,10 @@ class Plan:
             "classes": self.stages.sizes is not NO_CLASSES,
             "age_classes": self.by_age,
             "growth": self.grows or "length" in self.measured,
-            "growth_se female_growth male_growth": self.grows,
+            "growth_se": self.grows,
+            "female_growth male_growth": self.grows
+            and self.inputs.sexes
+            and (SEX in self.columns or not self.inputs.sexes.has_common),
             "sex_codes": self.grows and self.inputs.sexes and SEX in self.columns,
             "linf_sd": self.by_length and (attrition or settings.transition_sd is None),
             "transition_sd": not attrition,

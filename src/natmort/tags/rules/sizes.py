@@ -70,13 +70,13 @@ def size_limit(fit: Fitted) -> Finding | None:
     measured = releases.dropna(subset="length")
     lengths, counts = measured["length"].to_numpy(float), measured["count"].to_numpy(float)
     small, large = (weighted_quantile(lengths, counts, share) for share in (0.1, 0.9))
-    if plan.inputs.selectivity or plan.settings.follow != "auto" or large > _ONE_SIZE * small:
+    if plan.inputs.selectivity or large > _ONE_SIZE * small:
         return passed("Nothing says that a size limit ended the returns.")
     return caution(
         f"Most fish were tagged at {small:.3g} to {large:.3g} cm, and returns stop at once after "
         f"{years:.3g} years. If they all outgrew a size limit then, M is much too high.",
-        "Give the limit, as in --selectivity slot:min=45,max=60. If the table was cut at that time "
-        f"instead, say so with --follow {plan.timing.steps}.",
+        "Give the limit, as in --selectivity slot:min=45,max=60. If there is none, and the table "
+        "was cut at that time, add the later returns.",
         rows=fit.resting_on(fit.is_m),
     )
 
