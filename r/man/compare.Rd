@@ -175,12 +175,14 @@ An argument that is \code{NULL} takes the default given above.
 \item{split}{no time with fish lies on one side of a 'split' date}
 \item{fates}{a note: only one fate is recorded, and over 5\% of returns have none}
 \item{level F}{F is held level far beyond the sizes or ages tagged [marks rows: F is taken as level]}
+\item{size limit}{returns stop at once, and the fish were all tagged at about one size [marks rows: may be too high]}
 \item{adult M}{a note: adults are larger than the fish tagged, and there is no prior}
 \item{uneven fishing}{events differ much without event effects; or with them, the lasting sd and the shared excess are both over 0.5 [marks rows: may be too high]}
 \item{left-out terms}{the returns differ by a column, year, season or size that F lacks (p < 0.005), enough to move M by half its error [marks rows: F lacks a term]}
 \item{time at liberty}{the decline in returns bends away from the model's (p < 0.01), enough to move M by its error [marks rows: rests on the time at liberty]}
 \item{first year}{a recovery matrix's first-year returns are out of line with later ones, and that moves M [marks rows: rests on the first year]}
 \item{rewards}{tags of one reward come back over 15\% more often, and share a reporting rate [marks rows: rewards differ]}
+\item{lost tags}{double-tagged fish lost enough tags to move M by its error, and no shedding is given [marks rows: may be too high]}
 \item{prior conflict}{the tags and the prior differ (p < 0.05), or the tags alone give an adult M of 0 [marks rows: prior conflicts with tags]}
 \item{prior ages}{M has no size or age, and takes a prior that was scaled to young fish [marks rows: prior of other ages]}
 \item{shape}{the tags clearly prefer a free shape of M, which lies outside this one's interval [marks rows: the tags reject its shape]}
