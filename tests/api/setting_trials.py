@@ -59,7 +59,7 @@ _OF_TRIALS = {"replicates": 3, "movement": "whole", "event_effects": True, **_KN
 OWN_VALUES = {
     "cohort": {"m": "lorenzen", "by": "year"},
     "simulate": {"m": "2", "f": "0.3", "split": 2008, "classes": "40,50,60,70"},
-    "fit": _KNOWN_F,
+    "fit": _KNOWN_F | {"event_effects": True},
     "compare": _KNOWN_F,
     "validate": _OF_TRIALS,
     "power": _OF_TRIALS,
@@ -73,8 +73,8 @@ OWN_VALUES = {
     },
     "impact": {"results": 0.7, "f": "0.5", "where": "sex=male", "column": "m=weight"},
 }
-# These steer a choice, and only `fit` shows the candidates. The others show the choice alone, which
-# these few fish leave the same, so there the setting is only held to be taken with no warning.
+# These steer a choice that these few fish leave the same, so here they are only held to be taken
+# with no warning. The tests of the choice itself show them act.
 STEER_A_CHOICE = ("mixing_test", "max_mixing")
 # A command has these from a group of settings that it shares, and can only refuse them or warn.
 _OF_SS3 = {"model_year_months", "model_start"}

@@ -79,9 +79,9 @@ def reason_for_no_effect(command, name, base, files, seen):
     warnings = [note for note in notes if note.startswith(f"{flag_name(name)} has no effect")]
     if name == "defaults" and after == seen[key]:
         return "this run leaves nothing to a default that has changed"
-    if name == "smooth" and command in ("validate", "power") and after == seen[key]:
-        return "it rules out event effects, which these few replicates did not choose"
-    if name in TRIALS["STEER_A_CHOICE"] and command != "fit" and base.get("mixing") == "auto":
+    if name == "smooth" and after == seen[key] and not warnings:
+        return "it rules out event effects, which this run did not choose"
+    if name in TRIALS["STEER_A_CHOICE"] and base.get("mixing") == "auto":
         return warnings[0] if warnings else None
     assert warnings or after != seen[key], "ignored in silence"
     assert not warnings or after == seen[key], "warned of, but has an effect"
@@ -99,7 +99,8 @@ def test_a_setting_can_act_and_is_never_ignored_in_silence(command, name, files,
         assert all(reasons)
     elif all(reasons):
         base = runs[-1] | TRIALS["company"](command, name, files)
-        assert reason_for_no_effect(command, name, base, files, seen) is None
+        # Not `seen`, since two large tables can print alike.
+        assert reason_for_no_effect(command, name, base, files, {}) is None
 
 
 def test_every_command_is_walked_from_runs_that_work(files):

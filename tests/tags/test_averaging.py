@@ -4,6 +4,8 @@ import pytest
 import natmort
 
 SIZED = {"classes": [45, 60], "growth": [80.3, 0.848, 0], "reporting": 0.58, "f": 1, "workers": 1}
+# By default `compare` has event effects, where `fit` first asks whether the events differ.
+SIZED |= {"event_effects": False}
 
 
 def exported(result):

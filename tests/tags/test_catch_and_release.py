@@ -90,7 +90,8 @@ def test_yearly_rates_pair_each_class_and_year_and_add_up_fisheries():
     assert values(sized, "survival", "size_class") == values(sized, "M", "size_class")
     timed = natmort.fit(fish, m="period", split="2008", reporting=0.58, last="2008", **PLAIN)
     f = timed.estimates.query("quantity == 'F'")
-    f = f.groupby(f["time"].str[:4])["estimate"].mean()
+    # The first year is a part year, which has no yearly rate.
+    f = f.groupby(f["time"].str[:4])["estimate"].mean().drop("2006")
     m = np.take(values(timed, "M"), (f.index >= "2008").astype(int))
     assert values(timed, "survival", "year") == list(f.index)
     assert values(timed, "survival") == pytest.approx(np.exp(-m - f).tolist())

@@ -103,7 +103,8 @@ def test_effects_cut_the_error_on_fish_that_move():
     }
     errors = []
     for effects in (True, False):
-        found = natmort.validate(truth=sea, event_effects=effects, replicates=6, workers=1)
+        by_class = {"f": "size+time", "event_effects": effects}
+        found = natmort.validate(truth=sea, **by_class, replicates=6, workers=1)
         m = found.tables["replicates"].frame.query("quantity == 'M'")
         errors.append(np.sqrt(np.mean(np.log(m["estimate"] / m["truth"]) ** 2)))
     assert errors[0] < 0.8 * errors[1]

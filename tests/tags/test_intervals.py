@@ -71,12 +71,12 @@ def test_a_seed_gives_the_same_bootstrap(ocean, fit_ocean):
 def test_an_inputs_variance_is_what_refits_show(
     ocean, fit_ocean, rows, uncertain, source, low, high
 ):
-    # Refits with event effects would move their variances too.
-    fit = functools.partial(fit_ocean, ocean, event_effects=False)
+    # Refits would also move the variances of event effects, and the knots of a curve of F.
+    fit = functools.partial(fit_ocean, ocean, event_effects=False, f="size+time")
     result = fit(**uncertain)
     below, above = (np.log(rows(fit(**own))["estimate"]) for own in (low, high))
     added = np.sqrt(result.tables["variance"].frame[source]) * log_errors(rows(result))
-    assert added.tolist() == pytest.approx(abs(above - below) / 2, rel=0.2, abs=0.01)
+    assert added.tolist() == pytest.approx((abs(above - below) / 2).tolist(), rel=0.2, abs=0.01)
 
 
 @pytest.mark.parametrize("intervals", ["jackknife", "hessian", "profile", "bootstrap"])
