@@ -28,6 +28,7 @@ plot.natmort_result <- function(x, name = NULL, ..., by = NULL, xlim = NULL, yli
       log = log, xaxt = "n", ...
     )
     draw_intervals(m, series, col, lwd)
+    last_plot$without_axis <- graphics::par("usr")
     return(invisible(x))
   }
   graphics::plot.default(
@@ -48,6 +49,9 @@ lines.natmort_result <- function(x, ..., by = NULL, col = NULL, lwd = 2) {
   m <- curve_to_draw(x, by, across)
   axis <- intersect(names(axis_labels), names(m))
   series <- series_of(m)
+  if (length(axis) && identical(last_plot$without_axis, graphics::par("usr"))) {
+    refuse("this plot has no axis of ", axis, "; plot() the curve first, and add the one M with lines()")
+  }
   col <- rep_len(col %or% colours_for(series, after = 1), nlevels(series))
   if (!length(axis)) {
     # One M for all fish is a level line right across the plot.

@@ -161,6 +161,10 @@ has <- drawing({
   lines(adult, col = "red")
 })
 stopifnot(has("(A stock)"), has("1.000 0.000 0.000 SCN"), !has("/Subtype /Image"))
+invisible(drawing({
+  plot(adult)
+  refused(lines(by_age), "has no axis of age")
+}))
 stopifnot(drawing(plot(fitted, "main"))("/Subtype /Image"))
 
 # Nothing is left behind.
