@@ -360,6 +360,8 @@ def _for_reading(command, name, files):
         return None
     elif command == "simulate":
         setting, more = "like", {"releases": None, "events": None}
+        # A wrong decimal mark makes a thousand fish of each.
+        table = table.iloc[::10] if name == "decimal" else table
     elif command == "reporting":
         more = {"catch": files["catch"]}
     path = files["folder"] / f"{command}-{name}"

@@ -52,7 +52,7 @@ def test_a_result_comes_back_exactly(tmp_path):
 
 def test_json_is_strict():
     document = json.loads(to_json(result_with(pd.DataFrame())), parse_constant=pytest.fail)
-    assert (document["format"], document["nll"]) == (2, None)
+    assert (document["format"], document["nll"]) == (3, None)
 
 
 def test_formulas_are_quoted_and_numbers_are_not():
@@ -77,7 +77,7 @@ def test_any_text_comes_back_from_csv(tmp_path_factory, texts):
     [
         ("", "not a natmort result"),
         ("[1]", "not a natmort result"),
-        ('{"format": 3}', "upgrade natmort"),
+        ('{"format": 4}', "upgrade natmort"),
         ('{"format": 1}', "damaged"),
     ],
 )
